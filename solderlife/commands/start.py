@@ -23,7 +23,7 @@ _IN_FULL = ("chen", "phi-lbga")
 _IN_BRIEF = ("miner", "area-array", "norris-landzberg-dwell", "braz", "steinberg", "interface-mts")
 _NEXT = (
     "validate chen",
-    "trace qual:1",
+    "trace qual:2",
     "verify --replay",
 )
 
@@ -46,19 +46,20 @@ def demo(app: App, out: Path) -> None:
     from solderlife.services.demo import run_demo
 
     out.mkdir(parents=True, exist_ok=True)
-    access, report, record = (
-        workstation.access_to(out / "solderlife.db", app.progress),
-        out / "report.html",
-        out / "qualification.html",
-    )
+    access = workstation.access_to(out / "solderlife.db", app.progress)
     done = run_demo(access)
-    for path, key in ((report, None), (record, done["qualification"]["id"])):
-        workstation.write_report(access, path, app.terminal.voice, key, None, include_synthetic=True)
-    app.show({**done, "report": str(report), "qualification_report": str(record)}, _demo_view)
+    reports = {
+        "report": (out / "report.html", None),
+        "qualification_report": (out / "qualification.html", done["qualification"]["id"]),
+        "qualification_by_test_report": (out / "qualification_by_test.html", done["qualification_by_test"]["id"]),
+    }
+    for path, record in reports.values():
+        workstation.write_report(access, path, app.terminal.voice, record, None, include_synthetic=True)
+    app.show({**done, **{key: str(path) for key, (path, _) in reports.items()}}, _demo_view)
 
 
 def _demo_view(page: Page, done: dict[str, Any]) -> None:
-    from solderlife.reports import text
+    from solderlife.reports import text, verdicts
     from solderlife.reports.views import prediction, qualification
 
     sections = {summary["model"]: (summary, rows) for summary, rows in reversed(list(text.sections(done)))}
@@ -70,8 +71,11 @@ def _demo_view(page: Page, done: dict[str, Any]) -> None:
         page.paragraph(f"{text.section_title(summary)}: {text.summary_sentence(summary)}")
     decided = "; ".join(f"{each['model']} {each['decision']}" for each in done["recalibration"])
     page.line(f"\nRecalibration from the archive: {decided}.\n")
-    qualification.qualified(page, done["qualification"])
-    page.line(f"\nThe detail is in {done['report']} and {done['qualification_report']}.\nIn that folder, try:")
+    by_analysis = done["qualification"]
+    page.paragraph(qualification.headline(by_analysis))
+    page.paragraph(f"By analysis. {verdicts.finding(by_analysis)}", "  ")
+    qualification.qualified(page, done["qualification_by_test"])
+    page.line(f"\nThe detail is in {done['report']}, with each record's page beside it.\nIn that folder, try:")
     page.line("\n".join(f"  solderlife {each}" for each in _NEXT))
     page.line("Or look through it all in a browser, and drop your own sheet there:\n  solderlife serve")
 

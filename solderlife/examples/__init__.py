@@ -5,7 +5,8 @@ from pathlib import Path
 from solderlife.exceptions import InputError, suggestion
 
 NAMES = ("chen2019", "braz2017", "lee-nsc", "khaji2024", "thermal-cycling")
-REQUIREMENT = Path(__file__).parent / "requirement.toml"
+BY_ANALYSIS = Path(__file__).parent / "requirement.toml"
+BY_TEST = Path(__file__).parent / "requirement_by_test.toml"
 
 
 def path(name: str) -> Path:

@@ -17,7 +17,8 @@ from solderlife.services.store.access import Access
 class Demo(Errors):
     archive: str
     recalibration: list[Recalibration]
-    qualification: Qualification
+    qualification: Qualification  # By analysis, on two typical lives: too little for a pass.
+    qualification_by_test: Qualification
 
 
 def run_demo(access: Access) -> Demo:
@@ -31,5 +32,6 @@ def run_demo(access: Access) -> Demo:
         "archive": access.label,
         **errors.errors(access, selection=Selection(include_synthetic=True)),
         "recalibration": decisions,
-        "qualification": qualifying.qualify(access, File.read(examples.REQUIREMENT)),
+        "qualification": qualifying.qualify(access, File.read(examples.BY_ANALYSIS)),
+        "qualification_by_test": qualifying.qualify(access, File.read(examples.BY_TEST)),
     }

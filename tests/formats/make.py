@@ -39,7 +39,7 @@ retract life:1 --undo --reason "and its undoing"
 recalibrate --model chen
 qualify analysis.toml
 qualify field.toml
-qualify {shlex.quote(str(examples.REQUIREMENT))}
+qualify {shlex.quote(str(examples.BY_TEST))}
 attach qual:1 lot7.csv
 sign qual:1 --key key
 export qual:1 --out bundle.zip

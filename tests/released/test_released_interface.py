@@ -63,10 +63,6 @@ def outputs(tmp_path_factory):
 @pytest.mark.parametrize("release", RELEASES)
 def test_every_command_prints_what_it_printed(release, outputs):
     recorded = RELEASES[release]["outputs"]
-    printed = {each["command"].split(" --")[0]: each["json"] for each in recorded}
-    # A record's keys follow its kind of evidence. The demo's rested on an analysis, and now rests on a test.
-    of_a_test, of_the_demo = printed["qualify requirement.toml"], printed["demo"]["qualification"]
-    of_the_demo |= {"result": of_a_test["result"], "requirement": dict.fromkeys(("name", "life", "unit", "evidence"))}
     found = [
         each
         for then, now in zip(recorded, outputs, strict=True)

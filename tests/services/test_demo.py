@@ -16,7 +16,9 @@ def test_demo_twice_stores_nothing_more_and_its_page_stands_alone(tmp_path):
     assert all(
         figure in first for figure in ("3.8 %, worst 8.0 %", "27.3 %, worst 37.8 %", "1177.1", "steinberg", "SYNTHETIC")
     )
-    assert len(first.splitlines()) <= 60 and "PASS" in first
+    assert len(first.splitlines()) <= 60
+    # Two typical lives are too little for a pass; 30 survivors are enough for their own lot.
+    assert re.findall(r"(qual:\d), .*: ([A-Z]+) \(draft\)", first) == [("qual:1", "INSUFFICIENT"), ("qual:2", "PASS")]
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert set(re.findall(r'(?:src|href)="(\w+)', page)) == {"data"}
 

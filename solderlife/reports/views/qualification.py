@@ -30,8 +30,12 @@ def planned(page: Page, found: TestPlans) -> None:
     page.line("The pass chance is for a design twice as good: half the unreliability.")
 
 
+def headline(record: Qualification) -> str:
+    return f"{record['id']}, {record['name']}: {record['verdict'].upper()} ({record['state']})"
+
+
 def qualified(page: Page, record: Qualification) -> None:
-    page.paragraph(f"{record['id']}, {record['name']}: {record['verdict'].upper()} ({record['state']})")
+    page.paragraph(headline(record))
     for line in (
         f"Required: {verdicts.requirement(record)}",
         f"Evidence: {verdicts.evidence(record)}",
