@@ -5,7 +5,6 @@ python -m benchmarks.recalibration [LABS]
 
 import io
 import os
-import shutil
 import subprocess
 import sys
 import tarfile
@@ -17,6 +16,7 @@ import pandas as pd
 from scipy import stats
 
 import solderlife
+from benchmarks.archives import empty_archives
 from benchmarks.timing import report
 
 TRUTH, SCATTER, UNITS = 1400, 0.2, 12
@@ -41,12 +41,11 @@ def campaign(rng: np.random.Generator, units: int, tau: float, is_stopped: bool 
     return pd.DataFrame({"life": np.minimum(lives, end), "status": status, "unit": "cycles", **BY_MINER})
 
 
-def simulated_labs(folder: Path, labs: int, tau: float, is_stopped: bool) -> None:
+def simulated_labs(labs: int, tau: float, is_stopped: bool) -> None:
     """Each lab imports five campaigns, and then a sixth of 300 units."""
-    archive, truth = solderlife.Archive(folder / "lab.db"), stats.lognorm(np.hypot(SCATTER, tau), scale=TRUTH)
+    truth = stats.lognorm(np.hypot(SCATTER, tau), scale=TRUTH)
     held, widths, errors = ({count: [] for count in (2, 3, 5, 6)} for _ in range(3))
-    for seed in range(labs):
-        shutil.copy(folder / "blank.db", folder / "lab.db")
+    for seed, archive in enumerate(empty_archives(labs)):
         rng = np.random.default_rng(seed)
         for count in range(1, 7):
             archive.import_lifetimes(campaign(rng, UNITS if count < 6 else 300, tau, is_stopped), run=f"c{count}")
@@ -97,10 +96,9 @@ def timings(folder: Path) -> None:
 
 def main(labs: int = 100) -> None:
     with tempfile.TemporaryDirectory() as name:
-        timings(folder := Path(name))
-        solderlife.Archive(folder / "blank.db").init()
-        for tau, is_stopped in ((0.25, False), (0.25, True), (0, False)) if labs else ():
-            simulated_labs(folder, labs, tau, is_stopped)
+        timings(Path(name))
+    for tau, is_stopped in ((0.25, False), (0.25, True), (0, False)) if labs else ():
+        simulated_labs(labs, tau, is_stopped)
 
 
 if __name__ == "__main__":

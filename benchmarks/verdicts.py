@@ -6,11 +6,8 @@ It should be 10 %. τ is the standard deviation of ln(life) between lots. Each s
 failure, and again with each run stopped once half of its units have failed.
 """
 
-import contextlib
 import math
-import shutil
 import sys
-import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
@@ -21,6 +18,7 @@ import pandas as pd
 from scipy import optimize, stats
 
 import solderlife
+from benchmarks.archives import empty_archives
 from benchmarks.timing import report
 
 WAIVERS = {"extrapolation": "a study", "track_record": "a study"}
@@ -141,17 +139,14 @@ STUDIES: dict[str, tuple[Callable[[Lab], bool], dict]] = {
 
 
 def main(trials: int = 200, words: str = "") -> None:
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        solderlife.Archive("blank.db").init()
-        archive = solderlife.Archive("lab.db")
-        for number, (name, (study, target)) in enumerate(STUDIES.items()):
-            for is_stopped in (False, True) if words in name else ():
-                passes = 0
-                for trial in range(trials):
-                    shutil.copy("blank.db", "lab.db")
-                    passes += study(Lab(archive, np.random.default_rng([number, is_stopped, trial]), is_stopped))
-                label = f"{name}{', half suspended' if is_stopped else ''}: passes, %"
-                report(label, 100 * passes / trials, **target, detail=f"{trials} trials")
+    for number, (name, (study, target)) in enumerate(STUDIES.items()):
+        for is_stopped in (False, True) if words in name else ():
+            passes = sum(
+                study(Lab(archive, np.random.default_rng([number, is_stopped, trial]), is_stopped))
+                for trial, archive in enumerate(empty_archives(trials))
+            )
+            label = f"{name}{', half suspended' if is_stopped else ''}: passes, %"
+            report(label, 100 * passes / trials, **target, detail=f"{trials} trials")
 
 
 if __name__ == "__main__":
