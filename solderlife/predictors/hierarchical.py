@@ -34,7 +34,10 @@ _PRIOR_REFUTED = 3.0  # Standard deviations.
 _SPREADS = (SCATTER, "shape", "sigma")  # The names by which a fit's σ can be fixed.
 
 
-def fit(predictor: Predictor, observed: Sequence[Observed], request: FitRequest) -> Calibration:
+def fit(
+    predictor: Predictor, observed: Sequence[Observed], request: FitRequest, *, both_tails: bool = True
+) -> Calibration:
+    """Only a verdict needs `both_tails`, so a fit that is not kept can save that time."""
     if predictor.fitter and predictor.has_plain_fit:
         if request.priors:
             raise InputError(f"{predictor.name} is fitted by plain maximum likelihood, and has no priors to set.")
@@ -42,7 +45,10 @@ def fit(predictor: Predictor, observed: Sequence[Observed], request: FitRequest)
     if predictor.before_papers and any(each.paper in predictor.papers for each in observed):
         before = {each.name: each for each in predictor.before_papers}
         predictor = replace(predictor, parameters=[before.get(each.name, each) for each in predictor.parameters])
-    return fit_with(_calibrate, predictor, observed, replace(request, priors={**predictor.priors, **request.priors}))
+    found = fit_with(_calibrate, predictor, observed, replace(request, priors={**predictor.priors, **request.priors}))
+    if isinstance(posterior := found.details.get(POSTERIOR), Posterior):
+        return replace(found, details=found.details | {POSTERIOR: posterior.as_json(both_tails=both_tails)})
+    return found
 
 
 def hardware_of(observed: Observed) -> Hardware:
@@ -130,7 +136,7 @@ def _from(
         | found.details
         | {
             "priors": vars(replace(priors, level_sd=level_sd(predictor, priors) or None)),
-            POSTERIOR: posterior.as_json(),
+            POSTERIOR: posterior,
         },
         warnings=list(
             dict.fromkeys([*start.warnings, *thin_data_warnings(sample.n_failed), *warnings, *found.warnings])

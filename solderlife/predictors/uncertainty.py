@@ -100,12 +100,13 @@ class Budget:
         found = {e.source.label: float(e.source.posterior.draws(e.slopes, e.shares).error.std()) for e in self.terms}
         return {label: sd for label, sd in (found | {"the model's form": self.ratio_sd}).items() if sd > 1e-4}
 
-    def plausible(self, size: int = DRAWS) -> Plausible:
+    def plausible(self, size: int = DRAWS, tail: str | None = None) -> Plausible:
+        """With a `tail`, by fits that take the units to be of that family."""
         error, damage, parts = self.ratio_sd * normals(size, OWN_DIMENSIONS - 1), np.zeros(size), 0.0
         lots, results, units = (_Pooled(size) for _ in range(3))
         for index, term in enumerate(self.terms):
             posterior, share = term.source.posterior, term.share
-            own = posterior.draws(term.slopes, term.shares, OWN_DIMENSIONS + 2 * index, size)
+            own = posterior.draws(term.slopes, term.shares, OWN_DIMENSIONS + 2 * index, size, tail)
             if term.is_part and share > _STEP:
                 # Damages add, so a small part that may be far larger than predicted counts for more than its share.
                 damage, parts = damage + share * np.exp(np.minimum(-own.error / share, 300)), parts + share

@@ -243,6 +243,11 @@ class Fit:
         """Of the fitted coefficients."""
         return np.asarray(self.weights @ self.solved.mean[:, : len(self.model.prior_mean)])
 
+    def as_weibull(self) -> "Fit":
+        """To the same lives, with the same slips."""
+        lives = replace(self.model.lives, distribution="weibull")
+        return replace(self.model, lives=lives).fit(self.slips)
+
     def bounds(self, confidence: float) -> tuple[Array, Array]:
         """The two-sided bounds of each fitted coefficient."""
         count, tails = len(self.model.prior_mean), np.array([1 - confidence, 1 + confidence])[:, None] / 2

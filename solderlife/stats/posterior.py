@@ -1,8 +1,9 @@
 """What a hierarchical fit leaves unknown, in a form that is stored with it; and plausible values drawn from that."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,6 +38,9 @@ class Posterior:
     `offsets` has a column for each entry of `hardware`: its mean, its variance, and its covariance with each
     coefficient. An entry names the kinds that it covers. `sd` holds the spreads between units, lots, materials and
     designs. With `shows_unit_scatter` false, the first is only the scatter of single results.
+
+    `as_weibull` gives the same for Weibull units. Their σ is far less sure than a lognormal fit takes it to be, so a
+    bound in that tail cannot borrow this one's.
     """
 
     names: Sequence[str]
@@ -50,6 +54,7 @@ class Posterior:
     only: Mapping[str, int | None] = field(default_factory=dict)  # The one material or design that was tested.
     priors: Priors = USUAL
     distribution: str = "lognormal"
+    as_weibull: Callable[[], "Posterior"] | None = None
 
     @classmethod
     def assumed(cls, errors: Mapping[str, float], priors: Priors, size: int = 64) -> "Posterior":
@@ -83,6 +88,7 @@ class Posterior:
         crossed = covariance @ picks
         offsets = [(mean @ picks)[:, None], (crossed * picks).sum(axis=1)[:, None], crossed[:, own] * scale[:, None]]
         with_units = ("unit",) if model.lives.has_failed_units or model.unit_sd else ()
+        has_other_tail = model.lives.distribution != "weibull" and model.lives.shows_unit_scatter
         return cls(
             list(names),
             fit.weights,
@@ -95,12 +101,14 @@ class Posterior:
             {kind: getattr(model.places[0], kind) for kind in KINDS if kind not in fit.spreads},
             model.priors,
             model.lives.distribution,
+            cache(lambda: cls.of(fit.as_weibull(), names, stated, slopes, held_sd)) if has_other_tail else None,
         )
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self, *, both_tails: bool = True) -> dict[str, Any]:
         arrays = {name: _rounded(getattr(self, name)) for name in ("weights", "mean", "covariance", "offsets")}
         spreads = {name: _rounded(each) for name, each in self.sd.items()}
-        return vars(self) | arrays | {"sd": spreads, "priors": vars(self.priors)}
+        other = self.as_weibull().as_json() if both_tails and self.as_weibull else None
+        return vars(self) | arrays | {"sd": spreads, "priors": vars(self.priors), "as_weibull": other}
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Posterior":
@@ -109,7 +117,8 @@ class Posterior:
         shapes["offsets"] = (2 + count, len(stored["hardware"]))
         arrays = {name: np.array(stored[name], float).reshape(size, *shape) for name, shape in shapes.items()}
         spreads = {name: np.array(each) for name, each in stored["sd"].items()}
-        return cls(**{**stored, **arrays, "sd": spreads, "priors": Priors(**stored["priors"])})
+        other = stored["as_weibull"] and cache(lambda: cls.from_json(stored["as_weibull"]))
+        return cls(**{**stored, **arrays, "sd": spreads, "priors": Priors(**stored["priors"]), "as_weibull": other})
 
     def _entry(self, hardware: Hardware) -> int | None:
         """The one that covers most of this hardware."""
@@ -137,12 +146,22 @@ class Posterior:
         ]
 
     def draws(
-        self, slopes: Mapping[str, float], shares: Mapping[Hardware, float], dimension: int = 0, size: int = DRAWS
+        self,
+        slopes: Mapping[str, float],
+        shares: Mapping[Hardware, float],
+        dimension: int = 0,
+        size: int = DRAWS,
+        tail: str | None = None,
     ) -> Draws:
         """For a ln(life) with these `slopes` in the coefficients, and these `shares` of each hardware's offset.
 
         It uses two dimensions of the evenly spread points, from `dimension` on.
         """
+        if tail == "weibull" and self.as_weibull:
+            other = self.as_weibull()
+            found = other.draws(slopes, shares, dimension, size)
+            moved = sum(share * (other.log_factor(each) - self.log_factor(each)) for each, share in shares.items())
+            return found._replace(error=found.error + moved)  # The predicted life holds this fit's offsets.
         gradient = np.array([sum(shares.values()) if name == LEVEL else slopes.get(name, 0.0) for name in self.names])
         mean, variance = self.mean @ gradient, self.covariance @ gradient @ gradient
         for hardware, share in shares.items():

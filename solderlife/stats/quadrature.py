@@ -75,8 +75,9 @@ def integrate(log_integrand: Callable[[Array], tuple[Array, Solved]], centre: Ar
         if _usable_share(log_weights) > 0.35:
             break
     points, log_weights, solved = sampled(_POINTS)
-    top = log_weights.max()
-    return Integral(float(top + np.log(np.exp(log_weights - top).mean())), points, _normalised(log_weights), solved)
+    return Integral(
+        float(np.logaddexp.reduce(log_weights)) - math.log(_POINTS), points, _normalised(log_weights), solved
+    )
 
 
 @cache

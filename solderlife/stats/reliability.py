@@ -52,7 +52,7 @@ class Fitted:
     def size(self) -> int:
         return len(self.mean)
 
-    def moved(self, error: Array, lot_sd: Array | None = None) -> "Fitted":
+    def moved(self, error: Array | float, lot_sd: Array | None = None) -> "Fitted":
         return replace(self, mean=self.mean + error, lot_sd=self.lot_sd if lot_sd is None else lot_sd)
 
     def unreliabilities(self, log_life: float) -> Array:

@@ -108,7 +108,7 @@ class Validation:
         try:
             if not fold.training:
                 raise FitError("Every other test takes an input from it.")
-            calibration = fit(self.data.predictor, observed_in(fold.training), self.data.request)
+            calibration = fit(self.data.predictor, observed_in(fold.training), self.data.request, both_tails=False)
             fold.predicted, fold.scores = self._score(fold, calibration, _predicting(self.data.predictor, calibration))
             fold.calibration = calibration
         except (FitError, InputError) as error:

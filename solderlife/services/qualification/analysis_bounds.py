@@ -42,29 +42,32 @@ def shown(grounds: Grounds) -> Json:
         return found | {"next_steps": ['Nothing failed, so only population = "tested" can be bounded.']}
     median, budget = predicted * model["to_required_unit"], forecast.budget(model["output"])
     found |= {"median_life": median, "uncertainty": budget.errors(), "warnings": assumed(budget, model["output"])}
-    error, lot_sd, _, unit_sd = budget.plausible()
-    if unit_sd is None and not requirement.evidence.scatter:
+    if budget.plausible().unit_sd is None and not requirement.evidence.scatter:
         return found | {"next_steps": [_NO_SCATTER, step]}
-    unit_sd = np.maximum(np.zeros(len(error)) if unit_sd is None else unit_sd, requirement.evidence.scatter or 0)
-    tails = _tails(budget, claim)
+    tails = {name: _plausible(budget, median, name, requirement.evidence.scatter) for name in _tails(budget, claim)}
     # A bias in the track record only ever widens the bounds.
-    cautious, hopeful = (
-        [Fitted(name, math.log(median) + error - side(model["bias"], 0), unit_sd, lot_sd) for name in tails]
-        for side in (max, min)
-    )
-
-    def lower_bound(life: float) -> float:
-        return min(reliability_at(each, life, claim.confidence) for each in cautious)
-
+    cautious, hopeful = ([each.moved(-side(model["bias"], 0)) for each in tails.values()] for side in (max, min))
+    lives = {
+        each.distribution: life_shown(partial(reliability_at, each, confidence=claim.confidence), claim)
+        for each in cautious
+    }
     return found | {
-        "lower": lower_bound(claim.life),
+        "method": found["method"] + (", and under both tails" if len(tails) > 1 else ""),
+        "lower": min(reliability_at(each, claim.life, claim.confidence) for each in cautious),
         "estimate": reliability_at(cautious[0], claim.life, 0.5),
         "upper": max(reliability_at(each, claim.life, 1 - claim.confidence) for each in hopeful),
-        "life_lower": life_shown(lower_bound, claim),
-        "tails": tails,
-        "unit_sd": float(np.median(unit_sd)),
-        "lot_sd": float(np.median(lot_sd)),
+        "life_lower": min(lives.values(), key=lambda life: life or 0),
+        "life_lower_by_tail": lives,
+        "tails": list(tails),
+        "unit_sd": float(np.median(cautious[0].unit_sd)),
+        "lot_sd": float(np.median(cautious[0].lot_sd)),
     }
+
+
+def _plausible(budget: Budget, median: float, tail: str, stated_scatter: float | None) -> Fitted:
+    error, lot_sd, _, measured = budget.plausible(tail=tail)
+    unit_sd = np.maximum(np.zeros(len(error)) if measured is None else measured, stated_scatter or 0)
+    return Fitted(tail, math.log(median) + error, unit_sd, lot_sd)
 
 
 def _tails(budget: Budget, claim: Claim) -> list[str]:

@@ -35,9 +35,9 @@ def test_no_left_out_life_reaches_its_fold_even_as_an_input(lab, monkeypatch):
     grow(lab, 2, 2)
     seen, fit = [], cross_validation.fit
 
-    def spy(predictor, observed, request):
+    def spy(predictor, observed, request, **more):
         seen.append({number for each in observed for number in (*each.sample.lower, each.inputs["life_1_cycles"])})
-        return fit(predictor, observed, request)
+        return fit(predictor, observed, request, **more)
 
     monkeypatch.setattr(cross_validation, "fit", spy)
     folds = lab.json("validate", "miner")["folds"]

@@ -36,7 +36,31 @@ def test_the_three_intervals_and_the_life_shown_are_those_of_a_grid_over_sigma_a
     assert [*found["population_median"], *found["new_lot_median"], *found["new_unit"]] == pytest.approx(
         [1011, 1788, 759, 2378, 706, 2570], rel=0.01
     )
-    assert qualify(lab, f'model = "miner"\n[use]\n{BY_MINER}', life=600)["life_lower"] == pytest.approx(642, rel=0.01)
+    record = qualify(lab, f'model = "miner"\n[use]\n{BY_MINER}', life=500)
+    by_tail = record["result"]["life_lower_by_tail"]
+    assert by_tail["lognormal"] == pytest.approx(642, rel=0.01)
+    assert record["life_lower"] == by_tail["weibull"] < by_tail["lognormal"]  # Twelve units cannot choose a tail.
+
+
+def test_a_far_weibull_tail_by_analysis_is_that_of_a_grid_with_weibull_units(lab):
+    """A lognormal fit's σ, put into the Weibull tail, is too sure of itself: it gives a life 30 % longer."""
+    lots = [weibull(12, scale, 2.5) for scale in (1150, 1400, 1750)]
+    for name, lives in enumerate(lots):
+        lab.import_lives(f"c{name}", table(lives, life_1_cycles=2000, life_2_cycles=2000))
+    recalibrate(lab)
+    record = qualify(lab, f'model = "miner"\n[use]\n{BY_MINER}', life=10, reliability=0.999)
+
+    # A grid over a lot's mean ln(life/1000), the population's, σ and τ.
+    at, sigma, tau = np.linspace(-2.5, 2.5, 501), np.geomspace(0.25, 1.2, 60), np.linspace(0.01, 1.19, 60)
+    width = sigma[:, None] * math.sqrt(6) / math.pi
+    offsets = stats.norm.pdf(at[:, None], at, tau[:, None, None]) * (at[1] - at[0])
+    weights = stats.norm.pdf(at, 0, 0.7) * stats.norm.pdf(tau, 0, 0.3)[:, None, None]
+    for lives in lots:
+        each_unit = stats.gumbel_l.pdf(np.log(lives / 1000)[:, None, None], at + np.euler_gamma * width, width)
+        weights = weights * (each_unit.prod(axis=0) @ offsets)
+    failed = stats.gumbel_l.cdf(math.log(record["life_lower"] / 1000), at + np.euler_gamma * width, width) @ offsets
+    assert weights[failed <= 0.001].sum() / weights.sum() == pytest.approx(0.9, abs=0.01)
+    assert lab.json("verify", "--replay")["ok"]
 
 
 def test_published_constants_give_an_interval_and_typed_lives_say_why_they_do_not(lab):
