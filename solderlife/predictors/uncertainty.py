@@ -9,11 +9,11 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from solderlife.predictors.accumulation.levels import RULE
+from solderlife.predictors.accumulation.levels import LEVELS, RULE
 from solderlife.predictors.declaration import ACCELERATION_FACTOR, Inputs, Parameters, Predictor, Result
 from solderlife.predictors.evaluation import compute, scaled
 from solderlife.predictors.fitting import ratios
@@ -22,6 +22,8 @@ from solderlife.stats.posterior import DRAWS, LEVEL, Hardware, Posterior
 from solderlife.stats.quadrature import normals
 
 Path = Sequence[str | int]
+# A source gives the whole life, or a part of the damage; or is a rule that combines lives, and vouches for none.
+Role = Literal["whole", "part", "rule"]
 OWN_DIMENSIONS = 4  # Of the evenly spread points: those left for the callers' own draws.
 _STEP = 1e-6
 _NEARLY_ALL = 0.9
@@ -37,6 +39,7 @@ class Source:
     assumed: Sequence[str] = ()
     tail: str = "weibull"
     n_units: int = 0
+    own_priors: Mapping[str, float] = field(default_factory=dict)  # Those of a stored fit, which keeps them.
 
 
 class Entry(NamedTuple):
@@ -54,7 +57,7 @@ class Term:
     source: Source
     slopes: Mapping[str, float]
     shares: Mapping[Hardware, float]
-    is_part: bool  # It gives a part of the damage, and is not a model or rule over the whole.
+    role: Role
 
     @property
     def share(self) -> float:
@@ -83,7 +86,7 @@ class Budget:
         for each in other.terms:
             own = terms.get(each.source.key, replace(each, slopes={}, shares={}))
             terms[each.source.key] = Term(
-                each.source, _less(own.slopes, each.slopes), _less(own.shares, each.shares), False
+                each.source, _less(own.slopes, each.slopes), _less(own.shares, each.shares), "whole"
             )
         return Budget(list(terms.values()))
 
@@ -93,12 +96,17 @@ class Budget:
     @property
     def explained(self) -> float:
         """The share of the life that has a known uncertainty. The rest was typed."""
-        return min(math.fsum(abs(each.share) for each in self.terms), 1)
+        return min(math.fsum(abs(each.share) for each in self.terms if each.role != "rule"), 1)
 
     def errors(self) -> dict[str, float]:
         """The standard error of ln(life) from each source."""
         found = {e.source.label: float(e.source.posterior.draws(e.slopes, e.shares).error.std()) for e in self.terms}
         return {label: sd for label, sd in (found | {"the model's form": self.ratio_sd}).items() if sd > 1e-4}
+
+    def priors(self) -> dict[str, Mapping[str, float]]:
+        """What was assumed of each source before its data were seen."""
+        sources = (each.source for each in self.terms)
+        return {each.label: each.own_priors or {"lot_scale": each.posterior.priors.lot_scale} for each in sources}
 
     def plausible(self, size: int = DRAWS, tail: str | None = None) -> Plausible:
         """With a `tail`, by fits that take the units to be of that family."""
@@ -107,7 +115,7 @@ class Budget:
         for index, term in enumerate(self.terms):
             posterior, share = term.source.posterior, term.share
             own = posterior.draws(term.slopes, term.shares, OWN_DIMENSIONS + 2 * index, size, tail)
-            if term.is_part and share > _STEP:
+            if term.role == "part" and share > _STEP:
                 # Damages add, so a small part that may be far larger than predicted counts for more than its share.
                 damage, parts = damage + share * np.exp(np.minimum(-own.error / share, 300)), parts + share
             else:
@@ -178,9 +186,15 @@ def budget_of(
             alike = [each.path for each in own if each.hardware == hardware]
             share = slope(changed(alike, _lengthened), parameters, math.log1p(_STEP)) if any(alike) else 0.0
             shares[hardware] = share + (not all(alike) and not result.outputs.get(ACCELERATION_FACTOR))
-        is_part = all(paths) and not any(path[-1] == RULE.name for path in paths)
-        terms.append(Term(source, slopes, {key: each for key, each in shares.items() if abs(each) > 1e-9}, is_part))
+        shares = {key: each for key, each in shares.items() if abs(each) > 1e-9}
+        terms.append(Term(source, slopes, shares, _role(predictor, paths)))
     return Budget(terms)
+
+
+def _role(predictor: Predictor, paths: Sequence[Path]) -> Role:
+    if any(path[-1] == RULE.name if path else LEVELS in predictor.inputs for path in paths):
+        return "rule"
+    return "part" if all(paths) else "whole"
 
 
 def _with_parameter(name: str, step: float, table: Mapping[str, Any]) -> Any:

@@ -86,6 +86,10 @@ def weibull_table(record: Shown) -> Table:
     return ["", "Characteristic life η", "Weibull slope β", "B1 life", bounded], rows
 
 
+def priors(result: Shown) -> str:
+    return "; ".join(f"for {source}, {cell(own)}" for source, own in result.get("priors", {}).items())
+
+
 def uncertainty(result: Shown) -> str:
     return "; ".join(f"{cell(error, 2)} from {source}" for source, error in (result.get("uncertainty") or {}).items())
 

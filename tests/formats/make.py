@@ -40,6 +40,9 @@ recalibrate --model chen
 qualify analysis.toml
 qualify field.toml
 qualify {shlex.quote(str(examples.BY_TEST))}
+import lifetimes combined.csv --origin synthetic
+recalibrate --model miner --include-synthetic
+qualify units.toml --include-synthetic
 attach qual:1 lot7.csv
 sign qual:1 --key key
 export qual:1 --out bundle.zip
@@ -60,6 +63,21 @@ evidence = { model = "chen", scatter = 0.3 }
 use.life_1_cycles.run = "group 1 profile 2"
 use.life_2_cycles.run = "group 1 profile 3"
 """
+# Single units under a model, so that a calibration holds a fit in each tail, and a record rests on both.
+COMBINED = "run,life (cycles),life_1_cycles,life_2_cycles\n" + "".join(
+    f"{run},{life},2000,2000\n"
+    for run, lives in (("combined A", (910, 1180, 1300, 1460)), ("combined B", (1050, 1390, 1520, 1800)))
+    for life in lives
+)
+BY_UNITS = """
+name = "An invented requirement, by analysis of synthetic units"
+life = 300
+unit = "cycles"
+reliability = 0.90
+confidence = 0.90
+evidence.model = "miner"
+use = { life_1_cycles = 2000, life_2_cycles = 2000 }
+"""
 
 if __name__ == "__main__":
     (target := HERE / FORMAT_REVISIONS[-1]).mkdir()
@@ -67,8 +85,9 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         folder = Path(shutil.copytree(HERE.parents[1] / "docs/tutorial", name, dirs_exist_ok=True))
         shutil.copy(HERE.parents[1] / "docs/boards/controller.kicad_pcb", folder)
-        (folder / "returns.csv").write_text(RETURNS)
-        (folder / "analysis.toml").write_text(ANALYSIS)
+        written = {"returns.csv": RETURNS, "combined.csv": COMBINED, "analysis.toml": ANALYSIS, "units.toml": BY_UNITS}
+        for file, text in written.items():
+            (folder / file).write_text(text)
         subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-C", "", "-f", folder / "key"], check=True)
         for line in COMMANDS.strip().splitlines():
             command = [sys.executable, "-m", "solderlife", *shlex.split(line)]

@@ -31,5 +31,7 @@ def test_a_released_archive_and_bundle(revision, tmp_path):
         assert ("qual:1" in report["outdated"]) == (revision == "0001")
         assert report["replayed"] >= 3
         assert report["signatures"][0]["trusted"]
+    printed = " ".join(lab.run("verify", stored / "bundle.zip").stdout.split())
+    assert ("signed, and now OUTDATED" in printed) == (revision == "0001")
     lab.run("report", "qual:1", "--out", tmp_path / "record.html")
     assert lab.json("recalibrate", "--model", "chen")[0]["decision"] in ("unchanged", "promoted")

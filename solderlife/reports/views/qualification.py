@@ -57,6 +57,8 @@ def verified(page: Page, done: Verification) -> None:
         page.paragraph(problem["message"])
     if record := done.get("qualification"):
         state = record["state"] if record["state"] in ("signed", "draft") else f"but {record['state'].upper()}"
+        if record["id"] in done["outdated"] and record["state"] != "outdated":  # It became so after it was exported.
+            state += ", and now OUTDATED"
         page.paragraph(f"{record['id']}, {record['name']}: {record['verdict'].upper()}, {state} ({record['uid']})")
     for each in done["signatures"]:
         trust = {True: ", the key that you gave", False: ", NOT the key that you gave", None: ""}[each["trusted"]]

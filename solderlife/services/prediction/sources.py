@@ -96,6 +96,7 @@ def _of_fit(resolver: Resolver, chosen: Chosen) -> Source | None:
             _on_lots(label, lots),
             calibration.details.get("tail", "weibull"),
             calibration.n_total,
+            {name: each for name, each in calibration.details.get("priors", {}).items() if each is not None},
         )
 
     return _remembered(resolver, format_id("calibration", chosen.id or 0), make)

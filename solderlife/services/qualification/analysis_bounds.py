@@ -42,6 +42,7 @@ def shown(grounds: Grounds) -> Json:
         return found | {"next_steps": ['Nothing failed, so only population = "tested" can be bounded.']}
     median, budget = predicted * model["to_required_unit"], forecast.budget(model["output"])
     found |= {"median_life": median, "uncertainty": budget.errors(), "warnings": assumed(budget, model["output"])}
+    found["priors"] = budget.priors()
     if budget.plausible().unit_sd is None and not requirement.evidence.scatter:
         return found | {"next_steps": [_NO_SCATTER, step]}
     tails = {name: _plausible(budget, median, name, requirement.evidence.scatter) for name in _tails(budget, claim)}

@@ -41,6 +41,7 @@ class ModelEvidence:
     forecasts: list[Forecast] = field(default_factory=list)
     summary: Json = field(default_factory=dict)
     objections: list[Objection] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 def model_evidence(
@@ -87,6 +88,11 @@ def model_evidence(
     found.objections += _to_calibrations(catalog, used)
     messages = [each for draft in found.drafts for each in draft.result.extrapolations]
     found.objections += [objection("extrapolation", each) for each in dict.fromkeys(messages)]
+    found.notes += [
+        f"The requirement's [priors] do not change {each.source.label}, which keeps those that it was made with."
+        for each in budget.terms
+        if requirement.priors and each.source.own_priors
+    ]
     if requirement.mission and budget.explained < _NEARLY_ALL:
         typed = (
             f"Typed lives give {100 * (1 - budget.explained):.0f} % of the damage, and nothing tells how good they are."

@@ -98,7 +98,8 @@ def _content(
     looks = sum(each["was_a_look"] for each in earlier)
     result = assess(Grounds(requirement, test.lifetimes, model.summary or None, model.forecasts, objections, looks))
     messages = {each["message"] for each in result["objections"]}
-    notes = [*result.pop("warnings", ()), *test.notes, *(each for one in predictions for each in one["warnings"])]
+    notes = [*result.pop("warnings", ()), *test.notes, *model.notes]
+    notes += [each for one in predictions for each in one["warnings"]]
     if test.left_out:
         notes.append(
             f"{len(test.left_out)} failure record(s) were retracted, amended or not counted; the record lists them."

@@ -179,6 +179,7 @@ def shown(grounds: Grounds) -> Json:
         "acceleration_factors": accelerations,
         "model_allowance": _allowance(test.budget, claim.confidence) if grounds.model else None,
         "uncertainty": errors,
+        "priors": {"the test": {"lot_scale": test.priors.lot_scale}} | test.budget.priors(),
         "units": as_rows(sample),
         "weibull": test_findings.weibull_figures(sample),
         "b1_lower": Bounds(test, population, ["weibull"]).life(claim._replace(reliability=0.99))
@@ -247,7 +248,8 @@ def _method(test: Test, plain: Demonstration, population: str, tails: Sequence[s
 
 
 def _narrowing(test: Test, population: str) -> list[str]:
-    ways = ["test for longer" if test.sample.n_failed < FEWEST_FAILURES else "test more units"]
+    has_too_few_failures = test.sample.n_failed < min(FEWEST_FAILURES, test.sample.n_total)
+    ways = ["test for longer" if has_too_few_failures else "test more units"]
     if population == "production":
         ways.append("test further lots to failure")
     if test.budget.errors():

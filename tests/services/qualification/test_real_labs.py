@@ -71,6 +71,40 @@ def test_published_constants_give_an_interval_and_typed_lives_say_why_they_do_no
     assert (made["intervals"], "typed lives" in made["no_interval"]) == ({}, True)
 
 
+@pytest.mark.parametrize(("measured_phases", "typed_share"), [(0, 100), (1, 50)])
+def test_a_calibrated_rule_does_not_vouch_for_the_typed_lives_that_it_combines(lab, measured_phases, typed_share):
+    grow(lab, 1, 3)
+    recalibrate(lab)
+    lab.import_lives("r", table([900, 1000, 1100]))
+    lives = ["life_cycles = 1000", *['life_cycles = { run = "r" }'] * measured_phases]
+    phases = "".join(PHASE.format(name=name, cycles=1, life=life) for name, life in enumerate(lives))
+    lab.write("m.toml", f'rule = "miner"\n{phases}')
+    record = qualify(lab, "", life=50, unit="missions", top='mission = "m.toml"', verdict="insufficient")
+    assert (record["result"]["bound_meets"], objections(record)) == (True, {"track_record"})
+    assert f"Typed lives give {typed_share} % of the damage" in record["result"]["objections"][0]["message"]
+    alone = lab.json("predict", "miner", "--case", lab.write("case.toml", BY_MINER))["intervals"]["life_cycles"]
+    assert "Typed lives give 100 % of the damage, and are taken as exact." in alone["assumed"]
+
+
+def test_a_record_gives_the_priors_that_were_used_and_says_where_its_own_were_not(lab):
+    grow(lab, 1, 3)
+    recalibrate(lab)
+    lab.import_lives("r", table(weibull(32, 3000)))
+    wider = "priors.lot_scale = 0.4"
+    assert qualify(lab, top=wider)["result"]["priors"] == {"the test": {"lot_scale": 0.4}}
+    record = qualify(lab, f'model = "miner"\n[use]\n{BY_MINER}', life=500, top=wider)
+    ((fit, used),) = record["result"]["priors"].items()
+    assert used["lot_scale"] == 0.3 and f"[priors] do not change {fit}" in str(record["notes"])
+    lab.run("report", record["id"], "--out", lab.folder / "q.html")
+    assert "lot_scale = 0.3" in (lab.folder / "q.html").read_text(encoding="utf-8")
+
+
+def test_a_few_units_that_all_failed_are_not_to_be_tested_for_longer(lab):
+    lab.import_lives("r", table([900, 1200, 1400, 1500]))
+    record = qualify(lab, life=700, top='population = "production"', verdict="insufficient")
+    assert record["result"]["next_steps"][0].startswith("To show a longer life, test more units")
+
+
 def test_one_load_has_one_bound_as_a_case_and_in_one_phase_or_several(lab):
     grow(lab, 1, 3)
     recalibrate(lab)
