@@ -8,6 +8,7 @@ from solderlife import units
 from solderlife.canonical import Json, dumps
 from solderlife.exceptions import InputError
 from solderlife.predictors import findings, registry
+from solderlife.predictors.accumulation.levels import LEVELS
 from solderlife.predictors.declaration import ACCELERATION_FACTOR, MARGIN, RATIOS, Output, Predictor
 from solderlife.predictors.inputs import nested, spellings
 from solderlife.predictors.thermal import ACCELERATION_BY_ALLOY, cycle
@@ -93,11 +94,8 @@ def model_evidence(
         for each in budget.terms
         if requirement.priors and each.source.own_priors
     ]
-    if requirement.mission and budget.explained < _NEARLY_ALL:
-        typed = (
-            f"Typed lives give {100 * (1 - budget.explained):.0f} % of the damage, and nothing tells how good they are."
-        )
-        found.objections.append(objection("track_record", typed))
+    if output and (requirement.mission or not runs):  # Else a test sets the level of the life.
+        found.objections += _to_typed_lives(predictor, budget, requirement)
     if runs and each_run[0].by_median:
         own = math.fsum(each.share for each in budget.terms if each.source.key == run_key(runs[0]["record_id"]))
         if own < 0.5:
@@ -115,6 +113,18 @@ def _forecast(resolver: Resolver, draft: Draft) -> Forecast:
     return Forecast(
         draft.columns(), lambda: Working(predictor, draft.resolved.inputs, calibration, draft.result, entries)
     )
+
+
+def _to_typed_lives(predictor: Predictor, budget: Budget, requirement: Requirement) -> Iterator[Objection]:
+    # A damage rule that is named directly has a track record on just such inputs, and a tested lot its own bounds.
+    if LEVELS in predictor.inputs or (predictor.bounds_reliability and requirement.spoken_for == "tested"):
+        return
+    if budget.explained < _NEARLY_ALL:
+        yield objection(
+            "track_record",
+            f"Typed lives, or models that state no error, give {100 * (1 - budget.explained):.0f} % of the damage, "
+            "and nothing tells how good they are. Take each life from a stored run, or from a calibrated model.",
+        )
 
 
 def _to_calibrations(catalog: Catalog, used: Sequence[Chosen]) -> Iterator[Objection]:

@@ -81,9 +81,24 @@ def test_a_calibrated_rule_does_not_vouch_for_the_typed_lives_that_it_combines(l
     lab.write("m.toml", f'rule = "miner"\n{phases}')
     record = qualify(lab, "", life=50, unit="missions", top='mission = "m.toml"', verdict="insufficient")
     assert (record["result"]["bound_meets"], objections(record)) == (True, {"track_record"})
-    assert f"Typed lives give {typed_share} % of the damage" in record["result"]["objections"][0]["message"]
+    assert f"give {typed_share} % of the damage" in record["result"]["objections"][0]["message"]
     alone = lab.json("predict", "miner", "--case", lab.write("case.toml", BY_MINER))["intervals"]["life_cycles"]
     assert "Typed lives give 100 % of the damage, and are taken as exact." in alone["assumed"]
+
+
+@pytest.mark.parametrize("model", ["mission", "norris-landzberg"])
+def test_a_typed_life_passes_by_no_other_route_either(lab, model):
+    typed_test = SCALED.replace('{ run = "r" }', "5000") + CHAMBER.replace(", ", "\n")
+    lab.write(
+        "use.toml", PHASE.format(name="p", cycles=1, life="life_cycles = 5000") if model == "mission" else typed_test
+    )
+    evidence, unit = (
+        f'model = "{model}"\nscatter = 0.2\n[use]\ncase = "use.toml"',
+        "missions" if model == "mission" else "cycles",
+    )
+    record = qualify(lab, evidence, unit=unit, verdict="insufficient")
+    assert (record["result"]["bound_meets"], objections(record)) == (True, {"track_record"})
+    qualify(lab, evidence, unit=unit, top='waivers.track_record = "the maker\'s figure, agreed with the customer"')
 
 
 def test_a_record_gives_the_priors_that_were_used_and_says_where_its_own_were_not(lab):
