@@ -171,7 +171,7 @@ def budget_of(
 
     grouped: dict[str, list[Entry]] = defaultdict(list)
     for entry in entries:
-        grouped[entry.source.key].append(entry)
+        grouped[entry.source.key].append(entry._replace(path=_steps(inputs, entry.path)))
     terms = []
     for own in grouped.values():
         source, paths, slopes = own[0].source, [each.path for each in own], {}
@@ -205,6 +205,15 @@ def _lengthened(entry: Any) -> Any:
     if isinstance(entry, Mapping):
         return {**entry, "factor": entry.get("factor", 1.0) * (1 + _STEP)}
     return entry * (1 + _STEP)
+
+
+def _steps(tree: Any, path: Path) -> Path:
+    """The keys along a path. Inside another model's table, a dotted name such as `test.life_cycles` is several."""
+    if not path:
+        return ()
+    name = path[0]
+    keys: Path = name.split(".") if isinstance(name, str) and name not in tree else [name]
+    return (*keys, *_steps(_at(tree, keys), path[1:]))
 
 
 def _at(tree: Any, path: Path) -> Any:

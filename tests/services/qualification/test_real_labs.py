@@ -1,6 +1,7 @@
 """Verdicts and intervals where lots differ, units fail early and models are not exact. All lives are synthetic."""
 
 import math
+import tomllib
 
 import numpy as np
 import pytest
@@ -269,3 +270,15 @@ def test_use_and_test_are_never_divided_across_two_models(lab):
     lab.write("m.toml", PHASE.format(name="p", cycles=1, life=MINER_PHASE))
     record = qualify(lab, 'run = "r"\nmodel = "miner"\n[waivers]\ntrack_record = "agreed"', **asked)
     assert record["result"]["acceleration_factors"] == pytest.approx([10])
+
+
+def test_a_life_scaled_from_a_run_has_one_interval_as_a_case_and_as_a_phase(lab):
+    lab.import_campaign(f'campaigns = [{{ name = "c" }}]\nruns = [{{ name = "r", conditions = {{ {CHAMBER} }} }}]')
+    lab.import_lives("r", table(weibull(16, 3000)))
+    archive, case = Archive(lab.location), tomllib.loads(SCALED)
+    phase = {"name": "p", "kind": "thermal", "cycles": 1, "life": {"model": "norris-landzberg", "inputs": case}}
+    direct = archive.predict("norris-landzberg", case)["intervals"]["life_cycles"]
+    in_mission = archive.mission({"phases": [phase]})["intervals"]["life_missions"]
+    assert in_mission["rests_on"] == pytest.approx(direct["rests_on"], rel=1e-3)
+    assert in_mission["new_unit"] == pytest.approx(direct["new_unit"], rel=0.01)
+    assert lab.json("verify", "--replay")["ok"]
