@@ -52,12 +52,16 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Term:
-    """The slopes of ln(life) in a source's coefficients, and the share of the life that scales with each hardware."""
+    """The slopes of ln(life) in a source's coefficients, and the share of the life that scales with each hardware.
+
+    `within` is the key of the source whose model takes this one as an input, as a phase's model takes an S-N curve.
+    """
 
     source: Source
     slopes: Mapping[str, float]
     shares: Mapping[Hardware, float]
     role: Role
+    within: str | None = None
 
     @property
     def share(self) -> float:
@@ -110,22 +114,35 @@ class Budget:
 
     def plausible(self, size: int = DRAWS, tail: str | None = None) -> Plausible:
         """With a `tail`, by fits that take the units to be of that family."""
-        error, damage, parts = self.ratio_sd * normals(size, OWN_DIMENSIONS - 1), np.zeros(size), 0.0
-        lots, results, units = (_Pooled(size) for _ in range(3))
+        errors, (lots, results, units) = dict[str, Array](), (_Pooled(size) for _ in range(3))
         for index, term in enumerate(self.terms):
             posterior, share = term.source.posterior, term.share
             own = posterior.draws(term.slopes, term.shares, OWN_DIMENSIONS + 2 * index, size, tail)
-            if term.role == "part" and share > _STEP:
-                # Damages add, so a small part that may be far larger than predicted counts for more than its share.
-                damage, parts = damage + share * np.exp(np.minimum(-own.error / share, 300)), parts + share
-            else:
-                error = error + own.error
+            errors[term.source.key] = own.error
             lots.add(own.lot_sd, share)
             results.add(own.unit_sd, share)
             units.add(own.unit_sd if posterior.shows_unit_scatter else None, share)
-        whole = max(parts, 1)
-        error = error - whole * np.log((damage + whole - parts) / whole)
+        error = self.ratio_sd * normals(size, OWN_DIMENSIONS - 1) + self._combined(errors, None, 1)
         return Plausible(error, np.sqrt(lots.variance), results.sd(), units.sd())
+
+    def _combined(self, errors: Mapping[str, Array], within: str | None, whole: float) -> Array | float:
+        """The error of ln(life) from the sources inside one, which gives this `whole` share of the damage."""
+        error: Array | float = 0.0
+        damage, parts = error, 0.0
+        for term in (each for each in self.terms if each.within == within):
+            share = self._reach(term)
+            own = errors[term.source.key] + self._combined(errors, term.source.key, share)
+            if term.role == "part" and share > _STEP:
+                # Damages add, so a small part that may be far larger than predicted counts for more than its share.
+                damage, parts = damage + share * np.exp(np.minimum(-own / share, 300)), parts + share
+            else:
+                error = error + own
+        whole = max(parts, whole)
+        return error - whole * np.log((damage + (whole - parts)) / whole) if parts else error
+
+    def _reach(self, term: Term) -> float:
+        """Its share of the damage. An acceleration factor has that of the test that it scales."""
+        return term.share or math.fsum(self._reach(each) for each in self.terms if each.within == term.source.key)
 
 
 class _Pooled:
@@ -187,7 +204,7 @@ def budget_of(
             share = slope(changed(alike, _lengthened), parameters, math.log1p(_STEP)) if any(alike) else 0.0
             shares[hardware] = share + (not all(alike) and not result.outputs.get(ACCELERATION_FACTOR))
         shares = {key: each for key, each in shares.items() if abs(each) > 1e-9}
-        terms.append(Term(source, slopes, shares, _role(predictor, paths)))
+        terms.append(Term(source, slopes, shares, _role(predictor, paths), _enclosing(paths, grouped)))
     return Budget(terms)
 
 
@@ -195,6 +212,19 @@ def _role(predictor: Predictor, paths: Sequence[Path]) -> Role:
     if any(path[-1] == RULE.name if path else LEVELS in predictor.inputs for path in paths):
         return "rule"
     return "part" if all(paths) else "whole"
+
+
+def _enclosing(paths: Sequence[Path], sources: Mapping[str, Sequence[Entry]]) -> str | None:
+    """The key of the innermost source that has all these places inside its model's table."""
+
+    def depth(key: str) -> int:
+        outer = [each.path for each in sources[key]]
+        return min(
+            max((len(each) for each in outer if len(each) < len(path) and path[: len(each)] == each), default=0)
+            for path in paths
+        )
+
+    return max(filter(depth, sources), key=depth, default=None)
 
 
 def _with_parameter(name: str, step: float, table: Mapping[str, Any]) -> Any:

@@ -282,3 +282,22 @@ def test_a_life_scaled_from_a_run_has_one_interval_as_a_case_and_as_a_phase(lab)
     assert in_mission["rests_on"] == pytest.approx(direct["rests_on"], rel=1e-3)
     assert in_mission["new_unit"] == pytest.approx(direct["new_unit"], rel=0.01)
     assert lab.json("verify", "--replay")["ok"]
+
+
+def test_errors_multiply_inside_a_phase_and_add_between_phases(lab):
+    """By simulation: Miner's rule has its published error of 0.7 in ln(life), and each single life one of 0.3."""
+    lives = {"a": 2000, "b": 2000, "c": 6000}
+    for name, life in lives.items():
+        lab.import_lives(name, table([life]))
+    archive, case = Archive(lab.location), {"life_1_cycles": {"run": "a"}, "life_2_cycles": {"run": "b"}}
+    by_rule = {"name": "p", "kind": "thermal", "cycles": 1, "life": {"model": "miner", "inputs": case}}
+    by_run = {"name": "q", "kind": "thermal", "cycles": 1, "life_cycles": {"run": "c"}}
+    rng = np.random.default_rng(0)
+    a, b, c = (life * rng.lognormal(0, 0.3, 200_000) for life in lives.values())
+    damage = (1 / a + 1 / b) * rng.lognormal(0, 0.7, 200_000)
+    for made, expected in (
+        (archive.predict("miner", case)["intervals"]["life_cycles"], 1 / damage),
+        (archive.mission({"phases": [by_rule]})["intervals"]["life_missions"], 1 / damage),
+        (archive.mission({"phases": [by_rule, by_run]})["intervals"]["life_missions"], 1 / (damage + 1 / c)),
+    ):
+        assert made["population_median"] == pytest.approx(np.quantile(expected, [0.05, 0.95]), rel=0.02)
