@@ -226,13 +226,16 @@ def _acceleration(
     found = Acceleration(
         run_id, test_unit, units.convert(1.0, output.unit or "", unit), PredictedLife(in_use, output.name)
     )
+    gives_a_life = Pin("run", run["id"]) in drafts[-1].resolved.pins
     if requirement.evidence.model is None:
-        if Pin("run", run["id"]) not in drafts[-1].resolved.pins:
+        if not gives_a_life:
             raise InputError(
                 f"No phase takes its life from run {run['name']!r}. Name the evidence.model that accelerates it."
             )
         return replace(found, by_median=True)
     model, skipped = registry.get(requirement.evidence.model), Skipped()
+    if gives_a_life and model.gives(ACCELERATION_FACTOR):
+        raise InputError(f"A phase already takes its life from run {run['name']!r}. Remove evidence.model.")
     for_test = replace(settings, calibration=requirement.evidence.calibration)
     at_test = predicting.draft_run(resolver, model, source, skipped, Case(), for_test, requirement.evidence.criterion)
     if len(at_test) != 1:

@@ -5,6 +5,7 @@ import tomllib
 
 import numpy as np
 import pytest
+import tomli_w
 from scipy import stats
 
 from solderlife import Archive
@@ -281,6 +282,11 @@ def test_a_life_scaled_from_a_run_has_one_interval_as_a_case_and_as_a_phase(lab)
     in_mission = archive.mission({"phases": [phase]})["intervals"]["life_missions"]
     assert in_mission["rests_on"] == pytest.approx(direct["rests_on"], rel=1e-3)
     assert in_mission["new_unit"] == pytest.approx(direct["new_unit"], rel=0.01)
+    lab.write("m.toml", tomli_w.dumps({"phases": [phase]}))
+    asked = {"unit": "missions", "top": 'mission = "m.toml"'}
+    assert "Remove evidence.model" in qualify(lab, 'run = "r"\nmodel = "norris-landzberg"', **asked, verdict=None)
+    by_model = qualify(lab, 'run = "r"\nmodel = "norris-landzberg"\n[use]\n' + SCALED.partition("[test]")[0])
+    assert qualify(lab, **asked)["life_lower"] == pytest.approx(by_model["life_lower"], rel=0.01)
     assert lab.json("verify", "--replay")["ok"]
 
 
