@@ -79,7 +79,9 @@ def decode(name: str, content: bytes, encoding: str | None = None) -> Decoded:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text and "\0" in (text := _PADDING.sub("", text)):
         row = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(f"{name}, row {row}: it holds binary data, not text. Export it as CSV, or give <<encoding>>.")
+        raise InputError(
+            f"{name}, row {row}: it holds binary data, not text. Export it again as text, or give <<encoding>>."
+        )
     if text.startswith("```"):  # Pasted with its code fence. The lines stay, so that rows keep their numbers.
         text = re.sub(r"(?m)^```\w*$", "", text)
     return Decoded(text, used, warnings)
