@@ -87,10 +87,13 @@ def timings(folder: Path) -> None:
     packed = subprocess.run(["git", "archive", FIRST_RELEASE, "solderlife"], cwd=today, capture_output=True, check=True)
     with tarfile.open(fileobj=io.BytesIO(packed.stdout)) as release:
         release.extractall(folder, filter="data")
-    seconds = {size: seconds_to_recalibrate(today, *size) for size in ((5, 12), (50, 12), (500, 12), (12, 3000))}
-    for size, own in seconds.items():
-        ratio = own / seconds_to_recalibrate(folder, *size)
-        report(f"Recalibrating {size[0]} campaigns of {size[1]}, over 0.1.0", ratio, at_most=3, detail=f"{own:.2f} s")
+    seconds = {}
+    for size in ((5, 12), (50, 12), (500, 12), (12, 3000)):
+        # The two take turns, since a busy moment can add half to so short a time.
+        turns = [[seconds_to_recalibrate(source, *size) for source in (today, folder)] for _ in range(4)]
+        seconds[size], first = np.min(turns, axis=0)
+        label = f"Recalibrating {size[0]} campaigns of {size[1]}, over 0.1.0"
+        report(label, seconds[size] / first, at_most=3, detail=f"{seconds[size]:.2f} s")
     report("Recalibrating 500 campaigns, over 50", seconds[500, 12] / seconds[50, 12], at_most=12)
 
 
