@@ -47,7 +47,9 @@ def span(lower: float | None, upper: float | None) -> str:
 
 def digits_for(lower: float | None, upper: float | None) -> int:
     """As many as show a tenth of the interval's width."""
-    width = (upper - lower) / upper if upper and lower is not None and upper > lower else 0.1
+    width = 0.1
+    if lower is not None and upper is not None and upper > lower:
+        width = (upper - lower) / max(abs(lower), abs(upper))
     return min(max(2 - math.floor(math.log10(2 * width)), 2), 8)
 
 
@@ -179,15 +181,30 @@ def sections(errors: Shown) -> Iterator[tuple[Shown, list[Shown]]]:
         yield summary, [each for each in errors["comparisons"] if all(each[key] == summary[key] for key in keys)]
 
 
-def parameter_table(model: str, parameters: Shown, share: str = "") -> Table:
-    """The fitted ones first, each with the name that the field knows it by."""
+def _value_and_bounds(parameter: Shown, known_digits: bool) -> list[Any]:
+    value, lower, upper = (parameter[key] for key in ("value", "lower", "upper"))
+    if not known_digits or lower is None or upper is None or not 0 < upper - lower < math.inf:
+        return [cell(value, digits=6), lower, upper]
+    digits = digits_for(lower, upper)
+    return [
+        rounded(value, digits),
+        rounded(lower, digits, towards=math.floor),
+        rounded(upper, digits, towards=math.ceil),
+    ]
+
+
+def parameter_table(model: str, parameters: Shown, share: str = "", *, known_digits: bool = False) -> Table:
+    """The fitted ones first, each with the name that the field knows it by.
+
+    A fit gives six digits, to be copied or compared. A page to be signed gives the `known_digits` only.
+    """
     from solderlife.predictors import registry
 
     labels = {}
     with suppress(InputError):  # A record outlives the plug-in that made it.
         labels = {each.name: f" ({each.label})" for each in registry.get(model).parameters if each.label}
     rows = [
-        [name + labels.get(name, ""), cell(each["value"], digits=6), each["lower"], each["upper"], each["basis"]]
+        [name + labels.get(name, ""), *_value_and_bounds(each, known_digits), each["basis"]]
         for name, each in sorted(parameters.items(), key=lambda item: item[1]["basis"] != "fitted")
     ]
     return ["parameter", "value", f"lower ({share})" if share else "lower", "upper", "basis"], rows

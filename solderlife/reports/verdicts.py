@@ -22,6 +22,13 @@ def bound(value: float | None, required: float = 0.9, *, up: bool = False) -> st
     return f"{shown - (shown == 1 and not up) / 10**places:.{places}f}"
 
 
+def estimate(result: Shown) -> str:
+    """A count with no failure in it estimates nothing, and must not read as four nines."""
+    if result["estimate"] == 1 and "binomial" in result["method"]:
+        return "no unit failed before the required life"
+    return f"estimate {bound(result['estimate'], result['required'])}"
+
+
 def life(record: Shown, value: float | None) -> str:
     return f"{rounded(value, towards=math.floor)} {record['requirement']['unit']}"
 

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 from scipy import stats
 
-from solderlife.reports import quantities
+from solderlife.reports import quantities, text
 from tests.support.requirements import qualify
 
 LIVES = stats.weibull_min.rvs(7, scale=3000, size=24, random_state=4).round()
@@ -38,6 +38,37 @@ def test_a_missions_life_from_a_run_is_not_credited_to_the_mission_file(tested):
     tested.write("m.toml", '[[phases]]\nname = "a"\nkind = "thermal"\ncycles = 1\nlife_cycles = { run = "r" }\n')
     page = words_of(tested, qualify(tested, life=100, unit="missions", top='mission = "m.toml"')["id"])
     assert "life_cycles from median life of run" in page.partition("Appendix")[2]
+
+
+def test_survivors_are_not_given_an_estimate_of_four_nines(lab):
+    lab.import_lives("r", "life,status\n" + "4000,suspended\n" * 30)
+    page = words_of(lab, qualify(lab, life=3500)["id"])
+    assert "no unit failed before the required life" in page
+    assert "0.9999" not in page
+
+
+def test_the_programs_warnings_are_not_credited_to_the_laboratory(lab):
+    lab.import_lives("r", "life,status\n100,suspended\n" + "4000,suspended\n" * 30)
+    page = words_of(lab, qualify(lab, life=3500, top='deviations = ["A door was opened."]')["id"])
+    stated, _, found = page.partition("Warnings from the analysis")
+    assert "A door was opened." in stated
+    assert "suspended before 3500" in found
+
+
+@pytest.mark.parametrize(
+    ("value", "lower", "upper", "shown"),
+    [
+        (2.13736, 1.2922, 3.5565, ["2.1", "1.2", "3.6"]),
+        (-0.44217, -0.45123, -0.43311, ["-0.4422", "-0.4513", "-0.4331"]),
+        (0.12345, -0.2468, 0.4937, ["0.12", "-0.25", "0.5"]),
+        (1234567.0, 1234.0, 1.234e9, ["1200000", "1200", "1.3e+09"]),
+        (0.03124, None, None, ["0.03124", None, None]),
+    ],
+)
+def test_a_constant_on_a_signed_page_has_the_digits_that_its_interval_supports(value, lower, upper, shown):
+    parameters = {"a": {"value": value, "lower": lower, "upper": upper, "basis": "fitted"}}
+    _, (row,) = text.parameter_table("chen", parameters, known_digits=True)
+    assert row[1:4] == shown
 
 
 def test_values_are_worded_with_their_units():
