@@ -41,8 +41,12 @@ def span(lower: float | None, upper: float | None) -> str:
         return f"at least {rounded(lower, towards=math.floor)}" if upper is None else f"at most {rounded(upper)}"
     if lower <= 0:
         return f"{cell(lower)} to {cell(upper)}"
+    return " to ".join(_rounded_outwards(lower, upper))
+
+
+def _rounded_outwards(lower: float, upper: float) -> tuple[str, str]:
     digits = digits_for(lower, upper)
-    return f"{rounded(lower, digits, towards=math.floor)} to {rounded(upper, digits, towards=math.ceil)}"
+    return rounded(lower, digits, towards=math.floor), rounded(upper, digits, towards=math.ceil)
 
 
 def digits_for(lower: float | None, upper: float | None) -> int:
@@ -185,12 +189,7 @@ def _value_and_bounds(parameter: Shown, known_digits: bool) -> list[Any]:
     value, lower, upper = (parameter[key] for key in ("value", "lower", "upper"))
     if not known_digits or lower is None or upper is None or not 0 < upper - lower < math.inf:
         return [cell(value, digits=6), lower, upper]
-    digits = digits_for(lower, upper)
-    return [
-        rounded(value, digits),
-        rounded(lower, digits, towards=math.floor),
-        rounded(upper, digits, towards=math.ceil),
-    ]
+    return [rounded(value, digits_for(lower, upper)), *_rounded_outwards(lower, upper)]
 
 
 def parameter_table(model: str, parameters: Shown, share: str = "", *, known_digits: bool = False) -> Table:
