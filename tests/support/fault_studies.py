@@ -147,7 +147,13 @@ def upgrade_killed_at(location: str, statements: int) -> int:
 
 def _command(location: str, *args: object, **options: object) -> subprocess.Popen:
     line = [sys.executable, "-m", "solderlife", "--db", location, *map(str, args)]
-    return subprocess.Popen(line, text=True, **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options)
+    # A shell's background job ignores Ctrl-C, and so would a command that it starts.
+    usual = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "preexec_fn": _heed_interrupts}
+    return subprocess.Popen(line, text=True, **usual | options)
+
+
+def _heed_interrupts() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def _ends(process: subprocess.Popen, code: int, words: str) -> None:
