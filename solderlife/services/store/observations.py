@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import Text, bindparam, case, func, literal, null, or_, select, type_coerce
+from sqlalchemy import CompoundSelect, Text, bindparam, case, func, literal, null, or_, select, type_coerce, union_all
 
 from solderlife import units
 from solderlife.canonical import Json
@@ -149,11 +149,10 @@ class RunObservations:
         """The run's specimens that have a lot. Correcting one may change what was computed by lot."""
         if not self._form.lots:
             return []
-        c, lifetimes = TABLES["specimen"].c, TABLES["lifetime"].c
-        tested = select(lifetimes.specimen_id).where(lifetimes.run_id == self.run["record_id"])
-        query = select(c.id).where(c.record_id.in_(tested), c.lot.is_not(None), ~c.retracted)
+        c = TABLES["specimen"].c
+        query = select(c.id).where(c.record_id.in_(_tested_specimens()), c.lot.is_not(None), ~c.retracted)
         query = query.where(is_latest("specimen", self.catalog.as_of))
-        return [Pin("specimen", each) for each in self.catalog.connection.scalars(query)]
+        return [Pin("specimen", each) for each in self.catalog.connection.scalars(query, self._bound)]
 
     def of(self, kinds: Iterable[Kind]) -> list[Observation]:
         return sorted(each for kind in kinds for each in self._rows[kind])
@@ -217,10 +216,15 @@ class _Form(NamedTuple):
     of_one_entry: bool
 
 
+def _tested_specimens() -> CompoundSelect[Any]:
+    columns = (TABLES[name].c for name in ("lifetime", "measurement"))
+    return union_all(*(select(c.specimen_id).where(c.run_id == bindparam("run")) for c in columns))
+
+
 @lru_cache(maxsize=1)
 def _specimen_range() -> Query:
-    c = TABLES["lifetime"].c
-    return select(func.min(c.specimen_id), func.max(c.specimen_id)).where(c.run_id == bindparam("run"))
+    (specimen_id,) = _tested_specimens().subquery().c
+    return select(func.min(specimen_id), func.max(specimen_id))
 
 
 def _specimens_in_range(as_of: int | None) -> Query:
@@ -245,16 +249,14 @@ def _specimen_traits(as_of: int | None) -> Query:
 @lru_cache(maxsize=64)
 def _reading(name: str, form: _Form) -> Query:
     c, specimens, nothing = TABLES[name].c, TABLES["specimen"].c, null().cast(Text)
-    lot: Any = nothing
+    its_own = specimens.record_id == c.specimen_id, is_latest("specimen", form.as_of)
+    lot = select(specimens.lot).where(*its_own).scalar_subquery() if form.lots else nothing
     if name == "lifetime":
         described = case((c.specimen_id.in_(_described_specimens(form.as_of)), c.specimen_id))
         specimen = {"none": nothing, "described": described, "all": c.specimen_id}[form.specimens]
         shared = [literal("life"), c.unit, c.criterion, c.component, c.failure_mode, specimen]
         observed = case((c.status == "failed", "exact"), else_=c.status)
         own = [observed, c.life, case((c.status == "interval", c.life)), c.life_upper, c["count"], c.life_entry]
-        if form.lots:
-            its_own = specimens.record_id == c.specimen_id, is_latest("specimen", form.as_of)
-            lot = select(specimens.lot).where(*its_own).scalar_subquery()
     else:
         shared = [c.quantity, c.unit, c.criterion, c.component, nothing, c.specimen_id]
         own = [case((c.low.is_(None), "exact"), else_="range"), c.value, c.low, c.high, literal(1), nothing]
