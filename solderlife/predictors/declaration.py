@@ -164,6 +164,7 @@ class Predictor:
     calibration's options, such as a regression's terms. `intervals` replaces the common prediction interval. A model
     that `pools_lives` takes the lives that it is given as one population, in their own unit; with a `failure_mode`,
     failures of other modes are suspensions. `plots` are functions in `reports.plots`, each as "module:name".
+    A material's or design's offset scales the parameters that are `strengths`, so that every output follows it.
     """
 
     name: str
@@ -185,6 +186,7 @@ class Predictor:
     priors: Mapping[str, float] = field(default_factory=dict)
     before_papers: Sequence[Parameter] = ()
     plots: Sequence[str] = ()
+    strengths: Sequence[str] = ()
     pools_lives: bool = False
     failure_mode: str | None = None
     unphysical: Callable[[Parameters, Sequence[Observed]], str | None] | None = None

@@ -21,10 +21,12 @@ from solderlife.predictors.declaration import (
 from solderlife.predictors.inputs import complete, extrapolations
 
 
-def evaluate(predictor: Predictor, values: Mapping[str, Any], parameters: Parameters | None = None) -> Result:
+def evaluate(
+    predictor: Predictor, values: Mapping[str, Any], parameters: Parameters | None = None, factor: float = 1.0
+) -> Result:
     """Check the inputs and parameters, compute, and add any extrapolation. Unnamed parameters are as published."""
     inputs = complete(predictor.inputs, values)
-    result = compute(predictor, inputs, checked_parameters(predictor, parameters or {}))
+    result = compute(predictor, inputs, checked_parameters(predictor, parameters or {}), factor)
     outputs = canonical.plain(result.outputs)
     try:
         json.dumps(outputs, allow_nan=False)
@@ -34,11 +36,15 @@ def evaluate(predictor: Predictor, values: Mapping[str, Any], parameters: Parame
     return replace(result, outputs=outputs, extrapolations=list(outside))
 
 
-def compute(predictor: Predictor, inputs: Inputs, parameters: Parameters) -> Result:
-    """The bare function, for inputs that are already complete."""
+def compute(predictor: Predictor, inputs: Inputs, parameters: Parameters, factor: float = 1.0) -> Result:
+    """The bare function, for inputs that are already complete.
+
+    `factor` is what a calibration makes of the material and design: it scales the lives, or the strengths.
+    """
     try:
-        result = predictor.function(inputs, parameters)
-        return result if isinstance(result, Result) else Result(dict(result))
+        result = predictor.function(inputs, strengthened(predictor, parameters, factor))
+        result = result if isinstance(result, Result) else Result(dict(result))
+        return result if predictor.strengths else _lengthened(predictor, result, factor)
     except (OverflowError, ZeroDivisionError):
         raise _beyond_arithmetic(predictor) from None
     except SolderlifeError:
@@ -78,7 +84,11 @@ def checked_parameters(predictor: Predictor, given: Parameters) -> dict[str, flo
     return values
 
 
-def scaled(predictor: Predictor, result: Result, factor: float) -> Result:
+def strengthened(predictor: Predictor, parameters: Parameters, factor: float) -> Parameters:
+    return {**parameters, **{name: factor * parameters[name] for name in predictor.strengths if name in parameters}}
+
+
+def _lengthened(predictor: Predictor, result: Result, factor: float) -> Result:
     """With lives `factor` times as long. One that is scaled from a stated test owes its level to that test alone."""
     if factor == 1 or result.outputs.get(ACCELERATION_FACTOR):
         return result

@@ -17,7 +17,7 @@ from solderlife.predictors.calibration import (
     thin_data_warnings,
 )
 from solderlife.predictors.declaration import Parameters, Predictor, Result
-from solderlife.predictors.evaluation import checked_parameters, compute, require_known_parameters, scaled
+from solderlife.predictors.evaluation import checked_parameters, compute, require_known_parameters
 from solderlife.stats.families import Array
 from solderlife.stats.likelihood import Sample
 from solderlife.stats.nonlinear import fit_nonlinear
@@ -79,10 +79,7 @@ class Residuals:
 
     def location(self, parameters: Parameters, factor: float = 1.0) -> Array:
         """ln(predicted) for each row of `sample`. `factor` scales every predicted life."""
-        results = {
-            key: scaled(self.predictor, compute(self.predictor, inputs, parameters), factor)
-            for key, inputs in self._distinct.items()
-        }
+        results = {key: compute(self.predictor, inputs, parameters, factor) for key, inputs in self._distinct.items()}
         locations = []
         for key, each in zip(self._keys, self.observed, strict=True):
             ends = np.where(np.isfinite(each.sample.upper), each.sample.upper, each.sample.lower)

@@ -12,7 +12,7 @@ from solderlife.exceptions import InputError, MissingInputError
 from solderlife.predictors import registry
 from solderlife.predictors.common import Notes
 from solderlife.predictors.declaration import Predictor, Result
-from solderlife.predictors.evaluation import evaluate, scaled
+from solderlife.predictors.evaluation import evaluate
 from solderlife.predictors.inputs import spellings
 
 
@@ -76,7 +76,7 @@ class Submodel:
         dropped = {name for e in self.predictor.inputs if spellings(e).keys() & replacing for name in spellings(e)}
         values = {name: value for name, value in self.inputs.items() if name not in dropped} | supplied
         try:
-            result = scaled(self.predictor, evaluate(self.predictor, values, self.parameters), self.factor)
+            result = evaluate(self.predictor, values, self.parameters, self.factor)
         except MissingInputError as error:
             raise MissingInputError(f"{error} What {self.name} needs goes in {self.key}.inputs.") from None
         notes.warnings += result.warnings

@@ -15,7 +15,7 @@ import numpy as np
 
 from solderlife.predictors.accumulation.levels import LEVELS, RULE
 from solderlife.predictors.declaration import ACCELERATION_FACTOR, Inputs, Parameters, Predictor, Result
-from solderlife.predictors.evaluation import compute, scaled
+from solderlife.predictors.evaluation import compute
 from solderlife.predictors.fitting import ratios
 from solderlife.stats.families import Array
 from solderlife.stats.posterior import DRAWS, LEVEL, Hardware, Posterior
@@ -177,7 +177,7 @@ def budget_of(
     base = math.log(ratios(result, output, life)[0])
 
     def slope(inputs: Inputs, parameters: Parameters, step: float) -> float:
-        moved = scaled(predictor, compute(predictor, inputs, parameters), factor)
+        moved = compute(predictor, inputs, parameters, factor)
         return (base - math.log(ratios(moved, output, life)[0])) / step
 
     def changed(paths: Sequence[Path], change: Callable[[Any], Any]) -> Inputs:

@@ -13,7 +13,7 @@ from solderlife.predictors.accumulation.levels import Level, block_of, miner_sum
 from solderlife.predictors.accumulation.manson_halford import past_and_future
 from solderlife.predictors.common import Notes
 from solderlife.predictors.declaration import Parameters
-from solderlife.predictors.evaluation import checked_parameters, evaluate
+from solderlife.predictors.evaluation import checked_parameters
 from solderlife.predictors.missions.mission import phases_of
 from solderlife.predictors.submodels import Submodel
 from solderlife.reports.plots import is_prediction, plot, require_reproduced
@@ -108,14 +108,13 @@ def crack_growth(subject: Subject) -> Figure:
 
 @plot("lives", lambda subject: subject.observed and not subject.inputs)
 def combined_lives(subject: Subject) -> Figure:
-    assert subject.predictor and subject.calibration
     figure, axes = new_figure(
         "Chen's rule and the tests it was fitted to", "Second shortest life over the shortest", "Life over the shortest"
     )
     for each in subject.observed:
         shortest, *others = sorted(1 / miner_sum(levels) for levels in profiles(block_of(each.inputs)))
         ratio, failed = min(others, default=shortest) / shortest, np.isfinite(each.sample.upper)
-        outputs = evaluate(subject.predictor, each.inputs, subject.calibration.values).outputs
+        outputs = subject.result_for(each.inputs).outputs
         for lives, marker, colour, name in (
             (each.sample.upper[failed], "o", COLOURS[0], "Failed by"),
             (each.sample.lower[~failed], "^", COLOURS[0], "Suspended"),

@@ -10,7 +10,6 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, MaxNLocator, NullF
 from solderlife.canonical import Json
 from solderlife.predictors.declaration import Inputs
 from solderlife.predictors.endochronic.life_fit import damage_curves
-from solderlife.predictors.evaluation import evaluate
 from solderlife.reports.plots import plot, require_reproduced
 from solderlife.reports.plots.figures import COLOURS, GREY, MARKERS, new_figure
 from solderlife.services.calibration.stored_results import Subject
@@ -22,8 +21,7 @@ _MOST_POINTS = 400
 
 def modelled(subject: Subject, inputs: Inputs) -> Json:
     """The inputs together with the model's outputs for them."""
-    assert subject.predictor and subject.calibration
-    return {**inputs, **evaluate(subject.predictor, inputs, subject.calibration.values).outputs}
+    return {**inputs, **subject.result_for(inputs).outputs}
 
 
 def styles(subject: Subject) -> dict[float, Json]:

@@ -152,11 +152,11 @@ def static_load(subject: Subject) -> Plots:
         return {}
     drawings = {"limit": limit_figure, **({"stress": stress_figure} if subject.inputs else {}), "angle": _angle_figure}
     inputs = subject.inputs or subject.observed[0].inputs
-    return _offered(drawings, partial(interface_mts.assess, inputs, subject.calibration.values))
+    return _offered(drawings, partial(interface_mts.assess, inputs, subject.parameters))
 
 
 def vibration(subject: Subject) -> Plots:
     if subject.calibration is None or not subject.inputs:
         return {}
-    assess = partial(interface_vibration.assess, subject.inputs, subject.calibration.values, Notes())
+    assess = partial(interface_vibration.assess, subject.inputs, subject.parameters, Notes())
     return _offered({"limit": limit_figure, "stress": stress_figure}, lambda: assess()[0])

@@ -36,9 +36,8 @@ def _case(subject: Subject) -> tuple[Inputs, str]:
 @plot("loops", lambda subject: not _is_path(subject))
 def stable_loops(subject: Subject) -> Figure:
     """Over measured loops, the model is driven as the test was: at the grips, with the measured drop as its damage."""
-    assert subject.calibration
     require_reproduced(subject)
-    (inputs, run), p = _case(subject), subject.calibration.values
+    (inputs, run), p = _case(subject), subject.parameters
     series = inputs["ball_loops"]
     measured = list(each_loop(series)) if series is not None else []
     if measured:
@@ -66,9 +65,8 @@ def stable_loops(subject: Subject) -> Figure:
 
 @plot("stress-strain", lambda subject: not _is_path(subject))
 def cyclic_curve(subject: Subject) -> Figure:
-    assert subject.calibration
     require_reproduced(subject)
-    p = subject.calibration.values
+    p = subject.parameters
     figure, axes = new_figure("Cyclic stress–strain curve by loading angle", LABELS[STRAIN], "Stress amplitude, MPa")
     strains = np.linspace(p["tested_strain_min"], p["tested_strain_max"], 30)
     tests = [each for each in subject.observed if each.output == "stress_amplitude_mpa" and each.inputs[STRAIN]]
@@ -86,9 +84,8 @@ def cyclic_curve(subject: Subject) -> Figure:
 @plot("path", _is_path)
 def along_path(subject: Subject) -> Figure:
     """Each straight leg of the path is filled in, since the stress curves along it."""
-    assert subject.calibration
     require_reproduced(subject)
-    p, rows = subject.calibration.values, subject.inputs["path"]
+    p, rows = subject.parameters, subject.inputs["path"]
     damage = subject.inputs["damage_fraction"]
     rows = [
         row | {"damage_fraction": damage if row["damage_fraction"] is None else row["damage_fraction"]} for row in rows

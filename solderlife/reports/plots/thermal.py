@@ -6,7 +6,6 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from solderlife.exceptions import InputError
 from solderlife.predictors.common import Notes
-from solderlife.predictors.evaluation import evaluate
 from solderlife.predictors.thermal import cycle as one_cycle
 from solderlife.predictors.thermal.history import History, read_history
 from solderlife.reports.plots import is_prediction, plot, require_reproduced
@@ -58,7 +57,7 @@ def life_against_range(subject: Subject) -> Figure:
         stated = {**inputs, **dict.fromkeys(each.name for each in one_cycle.INPUTS), **known, "temperature_min_c": None}
         spans = known["temperature_range_k"] * np.geomspace(1 / 1.3, 1.3, 21)
         cases = (stated | {"temperature_range_k": span} for span in spans.tolist())
-        lives = [evaluate(subject.predictor, each, subject.calibration.values).outputs["life_cycles"] for each in cases]
+        lives = [subject.result_for(each).outputs["life_cycles"] for each in cases]
         if None in lives:
             raise InputError("This prediction gives a factor but no life. Add test.life_cycles to plot one.")
         if subject.is_reproduced:

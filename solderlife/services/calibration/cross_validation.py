@@ -11,7 +11,7 @@ from solderlife.models import TABLES
 from solderlife.predictors import registry
 from solderlife.predictors.calibration import Calibration, FitRequest, published
 from solderlife.predictors.declaration import Predictor
-from solderlife.predictors.evaluation import compute, scaled
+from solderlife.predictors.evaluation import compute
 from solderlife.predictors.hierarchical import fit, hardware_of, stored_posterior
 from solderlife.predictors.life_intervals import intervals
 from solderlife.predictors.scoring import Predicted
@@ -147,7 +147,7 @@ class Validation:
                 predictor = self.data.predictor.configured(calibration.options)
                 for each in observed_in(fold.testing):
                     entries = [Entry(Source("", "the refit", posterior), (), hardware_of(each))]
-                    result = scaled(predictor, compute(predictor, each.inputs, calibration.values), factor_of(entries))
+                    result = compute(predictor, each.inputs, calibration.values, factor_of(entries))
                     found = intervals(
                         predictor, each.inputs, calibration, result, self.data.request.confidence, entries
                     )

@@ -12,12 +12,12 @@ from solderlife.channels import Series
 from solderlife.exceptions import SolderlifeError
 from solderlife.predictors import methods
 from solderlife.predictors.calibration import Calibration, Observed
-from solderlife.predictors.declaration import Inputs, Predictor
-from solderlife.predictors.evaluation import evaluate
+from solderlife.predictors.declaration import Inputs, Parameters, Predictor, Result
+from solderlife.predictors.evaluation import evaluate, strengthened
 from solderlife.predictors.inputs import nested
 from solderlife.predictors.methods import Versions
 from solderlife.services.calibration import fitting
-from solderlife.services.prediction.calibrations import Chosen
+from solderlife.services.prediction.calibrations import Chosen, hardware_factor
 from solderlife.services.prediction.inputs import Layer, Resolver
 from solderlife.services.prediction.matching import Skipped, matches
 from solderlife.services.prediction.sources import fit_arguments
@@ -27,6 +27,7 @@ from solderlife.services.store.catalog import Catalog
 from solderlife.services.store.observations import RunObservations, as_sample
 from solderlife.services.store.records import Pin, Record
 from solderlife.services.store.series import load_series
+from solderlife.stats.posterior import Hardware
 
 _TOLERANCE = 1e-6  # Relative: another machine's arithmetic may differ in the last digits.
 
@@ -34,7 +35,9 @@ _TOLERANCE = 1e-6  # Relative: another machine's arithmetic may differ in the la
 @dataclass(frozen=True)
 class Subject:
     """`record` is as it is shown. For a calibration, `observed` is what it was fitted to and `inputs` is empty;
-    for a run or its prediction, it is that run's current observations. Any other record has no predictor."""
+    for a run or its prediction, it is that run's current observations. Any other record has no predictor.
+
+    `factor` is what a prediction's calibration makes of its material and design."""
 
     record: Json
     predictor: Predictor | None = None
@@ -42,6 +45,17 @@ class Subject:
     inputs: Inputs = field(default_factory=dict)
     observed: list[Observed] = field(default_factory=list)
     series: Series | None = None
+    factor: float = 1.0
+
+    @property
+    def parameters(self) -> Parameters:
+        """As the model's own function takes them."""
+        assert self.predictor and self.calibration
+        return strengthened(self.predictor, self.calibration.values, self.factor)
+
+    def result_for(self, inputs: Inputs) -> Result:
+        assert self.predictor and self.calibration
+        return evaluate(self.predictor, inputs, self.calibration.values, self.factor)
 
     @cached_property
     def is_reproduced(self) -> bool:
@@ -49,8 +63,7 @@ class Subject:
         if not (self.inputs and self.predictor and self.calibration):
             return True
         with suppress(SolderlifeError):
-            now = evaluate(self.predictor, self.inputs, self.calibration.values)
-            return not any(differences(self.record["outputs"], now.outputs, "outputs"))
+            return not any(differences(self.record["outputs"], self.result_for(self.inputs).outputs, "outputs"))
         return False
 
 
@@ -104,7 +117,9 @@ def recall(catalog: Catalog, table: str, record: Record) -> Subject:
     if record["run_id"]:
         source = resolver.observations(catalog.latest("run", record["run_id"]))
         found = [match.observed for match in matches(resolver, predictor, source, Skipped())]
-    return replace(shown, inputs=prediction_inputs(catalog, predictor, record, versions), observed=found)
+    own = (record["rests_on"] or [{}])[0]
+    factor = hardware_factor(Chosen.of(stored), Hardware(own.get("material"), own.get("design")))
+    return replace(shown, inputs=prediction_inputs(catalog, predictor, record, versions), observed=found, factor=factor)
 
 
 def _lives(source: RunObservations) -> list[Observed]:

@@ -12,7 +12,7 @@ from solderlife.models import TABLES
 from solderlife.predictors import methods, registry
 from solderlife.predictors.calibration import CONFIDENCE, Calibration, estimate, require_confidence
 from solderlife.predictors.declaration import Intervals, Predictor, Result
-from solderlife.predictors.evaluation import evaluate, scaled
+from solderlife.predictors.evaluation import evaluate
 from solderlife.predictors.inputs import stated
 from solderlife.predictors.life_intervals import intervals
 from solderlife.predictors.missions import MISSION
@@ -220,7 +220,7 @@ def _draft(resolver: Resolver, predictor: Predictor, chosen: Chosen, resolved: R
 
     def work() -> tuple[Result, Intervals]:
         try:
-            result = scaled(predictor, evaluate(predictor, inputs, calibration.values), factor)
+            result = evaluate(predictor, inputs, calibration.values, factor)
         except MissingInputError as error:
             raise with_advice(error) from None
         return result, intervals(predictor, inputs, calibration, result, settings.confidence, entries)
@@ -228,9 +228,8 @@ def _draft(resolver: Resolver, predictor: Predictor, chosen: Chosen, resolved: R
     result, bounds = resolver.compute(predictor, chosen, resolved, work)
     result = replace(result, extrapolations=list(dict.fromkeys([*result.extrapolations, *misfits, *resolved.misfits])))
     if round(factor, 2) != 1:
-        note = (
-            f"The lives are {factor:.3g} times those of the parameters alone, from results on this material or design."
-        )
+        what = f"The {'fitted strengths' if predictor.strengths else 'lives'} are {factor:.3g} times"
+        note = f"{what} those of the parameters alone, from results on this material or design."
         result = replace(result, warnings=[*result.warnings, note])
     return Draft(predictor.name, chosen, resolved, result, bounds)
 

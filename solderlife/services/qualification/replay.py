@@ -14,7 +14,7 @@ from solderlife.exceptions import InputError, SolderlifeError
 from solderlife.models import TABLES
 from solderlife.predictors import methods
 from solderlife.predictors.calibration import Calibration, published
-from solderlife.predictors.evaluation import evaluate, scaled
+from solderlife.predictors.evaluation import evaluate
 from solderlife.predictors.life_intervals import intervals
 from solderlife.predictors.methods import Versions
 from solderlife.predictors.uncertainty import Entry, factor_of
@@ -158,7 +158,7 @@ def _worked_out(
         links = record["rests_on"] or first_methods.links_of(catalog, record, inputs)
         then = Resolver(Catalog(catalog.connection, record["entry_id"]), versions=versions, priors=resolver.priors)
         entries = entries_of(then, predictor, chosen, links)
-    result = scaled(predictor, evaluate(predictor, inputs, chosen.calibration.values), factor_of(entries))
+    result = evaluate(predictor, inputs, chosen.calibration.values, factor_of(entries))
     return Working(predictor, inputs, chosen.calibration, result, entries)
 
 
