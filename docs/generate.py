@@ -23,7 +23,7 @@ FOLDER = Path(__file__).parent / "reference"
 _NOTICE = "Generated from the code by `make docs`."
 _BOOKKEEPING = ("id", "entry_id", "hash", "record_id", "revision", "retracted")
 _INTERNAL_FIELDS = ("fitter", "review", "configure", "intervals", "calibrated_by", "damage_at")
-_INTERNAL_FIELDS += ("plots", "strengths", "pools_lives", "failure_mode", "unphysical")
+_INTERNAL_FIELDS += ("plots", "strengths", "usages", "as_tested", "pools_lives", "failure_mode", "unphysical")
 
 
 def commands(command: click.Command = cli, parent: click.Context | None = None) -> Iterator[click.Context]:

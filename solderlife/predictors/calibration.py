@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from solderlife.canonical import Json
 from solderlife.exceptions import InputError
@@ -98,6 +98,17 @@ class Calibration:
     @property
     def fitted_values(self) -> dict[str, float]:
         return {name: value for name, value in self.values.items() if self.parameters[name]["basis"] == "fitted"}
+
+
+class AsTested(NamedTuple):
+    """The model of one test, the tests that it can take, and the parameters that they are to move.
+
+    Its parameters' values and errors are the priors, which may hold what other kinds of measurement tell.
+    """
+
+    predictor: Predictor
+    observed: Sequence[Observed]
+    free: Sequence[str]
 
 
 def require_confidence(confidence: float) -> None:

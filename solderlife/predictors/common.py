@@ -9,6 +9,8 @@ from solderlife.predictors.ranges import POSITIVE
 
 DIAMOND_GPA = 1220  # Nothing is stiffer, so a larger modulus is in the wrong unit.
 LIFE_FACTOR = Parameter("life_factor", 1.0, "No correction", bounds=POSITIVE, fitted=True, basis="assumed")
+# In ln(strength), half those for lives: the model has already allowed for the shape, and is fitted to one material.
+STRENGTH_PRIORS = {"material_scale": 0.25, "design_scale": 0.25}
 
 
 @dataclass

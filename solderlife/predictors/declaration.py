@@ -11,7 +11,7 @@ from solderlife.canonical import Json
 from solderlife.predictors.ranges import ANY, Range
 
 if TYPE_CHECKING:
-    from solderlife.predictors.calibration import Calibration, FitRequest, Observed
+    from solderlife.predictors.calibration import AsTested, Calibration, FitRequest, Observed
     from solderlife.stats.families import Array
 
 Inputs = Mapping[str, Any]
@@ -159,12 +159,14 @@ class Predictor:
     `priors` replace the usual ones. A fit that includes the `papers`' own data starts from `before_papers`, where the
     published parameters would count those data twice.
 
-    The last fields are for the few models that need them. `fitter` replaces the common fit, `review` adds to a fit's
-    result, and `unphysical` says why fitted values make no sense. `configure` gives the declaration for a
-    calibration's options, such as a regression's terms. `intervals` replaces the common prediction interval. A model
-    that `pools_lives` takes the lives that it is given as one population, in their own unit; with a `failure_mode`,
-    failures of other modes are suspensions. `plots` are functions in `reports.plots`, each as "module:name".
-    A material's or design's offset scales the parameters that are `strengths`, so that every output follows it.
+    The last fields are for the few models that need them. `fitter` gives the values that the common fit starts from,
+    and `as_tested` what that fit is then to move. `review` adds to a fit's result, and `unphysical` says why fitted
+    values make no sense. `configure` gives the declaration for a calibration's options, such as a regression's terms.
+    `intervals` are those of maximum likelihood, for the tested lots. A model that `pools_lives` takes the lives that
+    it is given as one population, in their own unit, and its `fitter` has the last word; with a `failure_mode`,
+    failures of other modes are suspensions. A material's or design's offset scales the parameters that are
+    `strengths`, so that every output follows it. A model with a margin gives the `usages`, load over strength, of each
+    way of failing. `plots` are functions in `reports.plots`, each as "module:name".
     """
 
     name: str
@@ -191,6 +193,8 @@ class Predictor:
     failure_mode: str | None = None
     unphysical: Callable[[Parameters, Sequence[Observed]], str | None] | None = None
     fitter: Callable[[Predictor, Sequence[Observed], FitRequest], Calibration] | None = None
+    as_tested: Callable[[Predictor, Calibration, Sequence[Observed], FitRequest], AsTested] | None = None
+    usages: Callable[[Inputs, Parameters], Array] | None = None
     review: Callable[[Calibration, Sequence[Observed]], Calibration] | None = None
     configure: Callable[[Json], Predictor] | None = None
     intervals: Callable[[Predictor, Inputs, Calibration, float], Intervals] | None = None
@@ -214,11 +218,6 @@ class Predictor:
     def quantity(self) -> str | None:
         """The first that it measures by ratio. A calibration's scatter belongs to this one, and is judged on it."""
         return next((each.measures for each in self.outputs if each.measures and not each.signed), None)
-
-    @property
-    def has_plain_fit(self) -> bool:
-        """Whether its own fitter has the last word, as for a life distribution or a toughness."""
-        return self.fitter is not None and (self.pools_lives or self.quantity != "life")
 
     @property
     def can_be_fitted(self) -> bool:

@@ -31,7 +31,7 @@ class SlippedCampaign(TypedDict):
 class SlippedRow(TypedDict):
     campaign: str
     run: str
-    life: float
+    value: float
 
 
 class Findings(NamedTuple):
@@ -48,8 +48,8 @@ def slipped_campaigns(screened: Screened) -> list[SlippedCampaign]:
 
 def slipped_rows(screened: Screened, line: Linearised) -> list[SlippedRow]:
     observed = (line.residuals.observed[index] for index in line.observation[screened.rows])
-    lives = line.sample.last_seen[screened.rows].tolist()
-    return [{"campaign": e.campaign, "run": e.run, "life": life} for e, life in zip(observed, lives, strict=True)]
+    values = line.sample.last_seen[screened.rows].tolist()
+    return [{"campaign": e.campaign, "run": e.run, "value": value} for e, value in zip(observed, values, strict=True)]
 
 
 def campaign_sentence(slip: SlippedCampaign) -> str:
@@ -63,7 +63,7 @@ def campaign_sentence(slip: SlippedCampaign) -> str:
 
 
 def rows_sentence(rows: Sequence[SlippedRow]) -> str:
-    shown = ", ".join(f"{each['life']:.6g} in run {each['run']!r}" for each in rows[:5])
+    shown = ", ".join(f"{each['value']:.6g} in run {each['run']!r}" for each in rows[:5])
     return f"{len(rows)} result(s) lie too far from their lot or campaign: {shown}{', ...' if rows[5:] else ''}."
 
 
@@ -81,7 +81,7 @@ def of_fit(
     warnings = [f"{campaign_sentence(each)} It hardly counts in the fit. Check its units." for each in campaigns]
     if rows:
         warnings.append(
-            f"{rows_sentence(rows)} They are left out of the fit. If they are real early failures, "
+            f"{rows_sentence(rows)} They are left out of the fit. If they are real early or weak failures, "
             "the fit overstates the reliability."
         )
     if len(fit.model.design.campaign) == 1:

@@ -7,10 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from solderlife.canonical import Json
 from solderlife.exceptions import FitError, InputError
 from solderlife.predictors import findings
 from solderlife.predictors.calibration import (
     POSTERIOR,
+    AsTested,
     Calibration,
     FitRequest,
     Observed,
@@ -20,7 +22,7 @@ from solderlife.predictors.calibration import (
 )
 from solderlife.predictors.declaration import CHARACTERISTIC_LIFE, Parameter, Predictor
 from solderlife.predictors.evaluation import checked_parameters
-from solderlife.predictors.fitting import SCATTER, fit_by_likelihood, fit_with, fixed_scatter, free_parameters
+from solderlife.predictors.fitting import SCATTER, Fitter, fit_by_likelihood, fit_with, fixed_scatter, free_parameters
 from solderlife.predictors.linearised import Linearised, independent
 from solderlife.stats.families import Array
 from solderlife.stats.hierarchy import Model
@@ -38,7 +40,7 @@ def fit(
     predictor: Predictor, observed: Sequence[Observed], request: FitRequest, *, both_tails: bool = True
 ) -> Calibration:
     """Only a verdict needs `both_tails`, so a fit that is not kept can save that time."""
-    if predictor.fitter and predictor.has_plain_fit:
+    if predictor.fitter and predictor.pools_lives:
         if request.priors:
             raise InputError(f"{predictor.name} is fitted by plain maximum likelihood, and has no priors to set.")
         return fit_with(predictor.fitter, predictor, observed, request)
@@ -61,9 +63,9 @@ def stored_posterior(calibration: Calibration) -> Posterior | None:
 
 
 def level_sd(predictor: Predictor, priors: Priors) -> float:
-    """Zero where nothing published sets the level, as when a life is scaled from a test."""
+    """Zero where nothing published sets the level, as when a life is scaled from a test, or a toughness is stated."""
     is_published = any(each.fitted and each.value is not None for each in predictor.parameters)
-    has_level = predictor.level_sd and (is_published or not predictor.can_be_fitted)
+    has_level = predictor.level_sd and (is_published or not (predictor.can_be_fitted or predictor.calibrated_by))
     return (priors.level_sd or predictor.level_sd) if has_level else 0.0
 
 
@@ -72,44 +74,76 @@ def parameter_sd(parameter: Parameter, priors: Priors) -> float:
 
 
 def _calibrate(predictor: Predictor, observed: Sequence[Observed], request: FitRequest) -> Calibration:
-    if predictor.fitter:  # It settles what the tests can give, and the parameters that lives do not set.
-        start = predictor.fitter(predictor, observed, request)
-        free, lives = start.covariance.get("names", []), [each for each in observed if _is_life(predictor, each)]
-        return start if start.scatter is None else _from(start, free, predictor, lives, request)
+    if predictor.fitter:
+        return _after(predictor.fitter, predictor, observed, request)
     free, start = free_parameters(predictor, request), _as_published(predictor, request)
+    tested = AsTested(predictor, observed, free)
     if not (unpublished := [each for each in predictor.parameters if each.name in free and each.value is None]):
-        return _from(start, free, predictor, observed, request)
+        return _from(start, predictor, tested, request)
     try:  # What has no prior starts from its likeliest value, which also shows that the data give one.
         start = fit_by_likelihood(predictor, observed, replace(request, free=tuple(e.name for e in unpublished)))
     except FitError as error:
         with suppress(FitError, InputError):  # A slip may be all that is wrong.
             guessed = start.parameters | {each.name: estimate(each.start) for each in unpublished}
-            found = _from(Calibration(guessed), free, predictor, observed, request)
+            found = _from(Calibration(guessed), predictor, tested, request)
             if found.details["slips"] or found.details["slipped_rows"]:
                 return found
         raise error from None
-    return _from(replace(start, warnings=[]), free, predictor, observed, request)
+    return _from(replace(start, warnings=[]), predictor, tested, request)
 
 
-def _from(
-    start: Calibration, free: Sequence[str], predictor: Predictor, observed: Sequence[Observed], request: FitRequest
-) -> Calibration:
-    priors, line = Priors.of(request.priors), Linearised(predictor, observed, start.values, free)
+def _after(fitter: Fitter, predictor: Predictor, observed: Sequence[Observed], request: FitRequest) -> Calibration:
+    """A model's own fitter settles what the tests can give, and the parameters that other measurements set."""
+    start = fitter(predictor, observed, request)
+    if start.scatter is None:
+        return start
+    tested = _as_tested(predictor, start, observed, request)
+    found = _from(start, predictor, tested, request)
+    if found.details["slips"] or found.details["slipped_rows"]:  # They have misled that fitter too.
+        with suppress(FitError, InputError):
+            start = fitter(predictor, _without_slips(predictor, observed, found.details), request)
+            again = _as_tested(predictor, start, observed, request)
+            if start.scatter and len(again.observed) == len(tested.observed):
+                return _from(start, predictor, again, request)
+    return found
+
+
+def _as_tested(predictor: Predictor, start: Calibration, observed: Sequence[Observed], request: FitRequest) -> AsTested:
+    if predictor.as_tested:
+        return predictor.as_tested(predictor, start, observed, request)
+    free = [name for name in start.covariance.get("names", ()) if name not in _SPREADS]
+    return AsTested(predictor, [each for each in observed if _is_judged(predictor, each)], free)
+
+
+def _without_slips(predictor: Predictor, observed: Sequence[Observed], details: Json) -> list[Observed]:
+    campaigns, kept = {each["campaign"] for each in details["slips"]}, []
+    for each in (one for one in observed if one.campaign not in campaigns):
+        slipped = [row["value"] for row in details["slipped_rows"] if row["run"] == each.run]
+        is_sound = ~np.isin(each.sample.last_seen, slipped if _is_judged(predictor, each) else [])
+        kept += [replace(each, sample=each.sample.take(is_sound))] if is_sound.any() else []
+    return kept
+
+
+def _from(start: Calibration, predictor: Predictor, tested: AsTested, request: FitRequest) -> Calibration:
+    priors, free = Priors.of(request.priors), tested.free
+    line = Linearised(tested.predictor, tested.observed, start.values, free)
     if not line.sample.n_failed:
         raise FitError("Nothing failed, so no life can be estimated: the data give only a lower bound.")
     held = [each for each in predictor.parameters if each.sd and each.name not in (*free, *request.fixed)]
-    search = _Search(predictor, line, [each.name for each in held], request)
+    search = _Search(tested.predictor, line, [each.name for each in held], request)
     screened, warnings = search.run(), []
     if search.refutes_its_prior(screened):
         search.prior_sd = np.where(search.is_level, np.inf, search.prior_sd)
         screened = search.run()
         warnings.append(
-            f"The lives lie so far from the published constants of {predictor.name} that those were not used as the "
-            "prior. Check the units of the lives and the inputs."
+            f"The results lie so far from the published constants of {predictor.name} that those were not used as the "
+            "prior. Check the units of the results and the inputs."
         )
     fitted, step = screened.fit, screened.fit.mean
     # With one lot and nothing published there is nothing to weigh, and the values stay those of maximum likelihood.
-    is_plain = start.scatter and len(fitted.model.design.campaign) == 1 and not screened.rows.any()
+    is_plain = (
+        start.scatter and len(fitted.model.design.campaign) == 1 and not (screened.campaigns or screened.rows.any())
+    )
     if is_plain := is_plain and all(each.value is None for each in predictor.parameters if each.name in free):
         step = line.point_of(start.values) - search.point
     point = search.point + step
@@ -117,6 +151,9 @@ def _from(
     posterior = Posterior.of(fitted, [*free, *(each.name for each in held)], step, line.rates(point), held_sd)
     lower, upper = (line.natural(search.point + each) for each in fitted.bounds(request.confidence))
     ends = zip(free, line.natural(point), lower, upper, strict=True)
+    # One lot's offset leaves alone what other measurements tell, so the fitter's own bounds on that hold.
+    settled = {each.name for each in tested.predictor.parameters if is_plain and each.sd}
+    moved = {name: estimate(value, "fitted", low, high) for name, value, low, high in ends if name not in settled}
     spread = np.tensordot(
         posterior.weights, posterior.covariance + posterior.mean[:, None] * posterior.mean[..., None], 1
     )
@@ -125,7 +162,7 @@ def _from(
     found = findings.of_fit(screened, posterior, line, held, request.confidence)
     return replace(
         start,
-        parameters=start.parameters | {name: estimate(value, "fitted", low, high) for name, value, low, high in ends},
+        parameters=start.parameters | moved,
         covariance={"names": list(free), "matrix": spread[: len(free), : len(free)].tolist()},
         scatter=start.scatter if is_plain else fixed_scatter(request) or scatter,
         log_likelihood=start.log_likelihood if is_plain else log_likelihood(sample, means, within, "lognormal"),
@@ -135,7 +172,7 @@ def _from(
         | {"degrees_of_freedom": None if fixed_scatter(request) else max(sample.n_failed - len(free), 1)}
         | found.details
         | {
-            "priors": vars(replace(priors, level_sd=level_sd(predictor, priors) or None)),
+            "priors": vars(replace(priors, level_sd=level_sd(tested.predictor, priors) or None)),
             POSTERIOR: posterior,
         },
         warnings=list(
@@ -144,7 +181,8 @@ def _from(
     )
 
 
-def _is_life(predictor: Predictor, observed: Observed) -> bool:
+def _is_judged(predictor: Predictor, observed: Observed) -> bool:
+    """Whether it is of the quantity that the calibration's scatter belongs to: as a rule, a life."""
     return predictor.output(observed.output).measures in (predictor.quantity, CHARACTERISTIC_LIFE)
 
 
@@ -241,7 +279,8 @@ class _Search:
         """Several campaigns that agree with each other are not all slips, however far they lie from the paper."""
         distance = np.abs(self.point + screened.fit.mean - self._prior_mean) / self.prior_sd
         all_slipped = len(screened.campaigns) == len(screened.fit.model.campaigns) > 1
-        return all_slipped or bool((distance[self.is_level] > _PRIOR_REFUTED).any())
+        has_prior = self.is_level & np.isfinite(self.prior_sd)
+        return bool((has_prior & (all_slipped | (distance > _PRIOR_REFUTED))).any())
 
 
 def _screened(model: Model, request: FitRequest, near: Screened | None = None) -> Screened:
@@ -259,10 +298,8 @@ def about(
         or len(calibration.values) < len(calibration.parameters)
     ):
         raise FitError(f"This fit of {predictor.name} says nothing of how lots differ.")
-    predictor = predictor.configured(calibration.options)
-    lives = [replace(each, material=None, design=None) for each in observed if _is_life(predictor, each)]
-    free = [name for name in calibration.covariance.get("names", ()) if name not in _SPREADS]
-    line = Linearised(predictor, lives, calibration.values, free)
+    predictor, lives, free = _as_tested(predictor.configured(calibration.options), calibration, observed, request)
+    line = Linearised(predictor, [replace(e, material=None, design=None) for e in lives], calibration.values, free)
     point = line.point_of(line.values)
     location = line.location(point)
     columns = np.column_stack([np.ones(len(location)), line.columns(point, location)])

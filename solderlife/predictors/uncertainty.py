@@ -39,6 +39,7 @@ class Source:
     assumed: Sequence[str] = ()
     tail: str = "weibull"
     n_units: int = 0
+    n_lots: int = 0
     own_priors: Mapping[str, float] = field(default_factory=dict)  # Those of a stored fit, which keeps them.
 
 

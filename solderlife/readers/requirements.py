@@ -81,9 +81,12 @@ class Requirement(_Table):
     @property
     def spoken_for(self) -> str:
         """By default a test speaks for the lots on test, and analysis for production."""
-        return self.population or (
-            "tested" if self.evidence.has_test or self.least_margin is not None else "production"
-        )
+        return self.population or ("tested" if self.evidence.has_test else "production")
+
+    @property
+    def confidence_or_usual(self) -> float:
+        """A least margin may leave it out."""
+        return self.confidence or 0.9
 
     @model_validator(mode="after")
     def _is_one_requirement(self) -> Self:
@@ -93,8 +96,8 @@ class Requirement(_Table):
                 raise ValueError(
                     "least_margin goes with an evidence.model, and with no life, reliability, mission or run"
                 )
-            if self.population == "production" or self.parts > 1:
-                raise ValueError("a least_margin is for one joint of the tested lots, so not for production or parts")
+            if self.parts > 1:
+                raise ValueError("a least_margin is for one joint. Remove parts")
         elif missing := [name for name in of_life if getattr(self, name) is None]:
             raise ValueError(f"it lacks {', '.join(missing)}. Give {', '.join(of_life)}; or a least_margin")
         if not (evidence.has_test or evidence.model or self.mission):

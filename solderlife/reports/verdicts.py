@@ -123,7 +123,9 @@ def finding(record: Shown) -> str:
         span = f"is at least {lower}"
     else:
         span = f"is at least {lower} and at most {upper}"
-    whose = f"For {_POPULATIONS[result['population']]}, the" if what != "margin" and "population" in result else "The"
+    whose = f"For {_POPULATIONS[result['population']]}, the" if "population" in result else "The"
+    if what == "margin" and "population" in result:
+        span = f"of one new joint {span}, each with {percent(record['requirement'].get('confidence', 0.9))} confidence"
     sentences = [f"{whose} {what} {span}."]
     if result.get("life_lower"):
         sentences.append(f"The life shown at the required reliability is {life(record, result['life_lower'])}.")

@@ -96,11 +96,17 @@ def _by_probability(fit: Fit, judged: NDArray[np.bool_]) -> tuple[Fit, dict[str,
             break
         fit = best
     weights = {slips: math.exp(worth(each) - worth(fit)) for slips, each in tried.items()}
+    total = math.fsum(weights.values())
     shares = {
-        name: math.fsum(weight for slips, weight in weights.items() if name in slips) / math.fsum(weights.values())
-        for name in fit.slips
+        name: math.fsum(weight for slips, weight in weights.items() if name in slips) / total
+        for name in frozenset().union(*tried)
     }
-    return fitted(frozenset(name for name, share in shares.items() if share > 0.5)), shares
+    found = frozenset(name for name, share in shares.items() if share > 0.5)
+    if math.fsum(weight for slips, weight in weights.items() if slips <= found) < total / 2:
+        # One more is likely a slip, but nothing tells which, as when two campaigns contradict each other.
+        likeliest = max(share for name, share in shares.items() if name not in found)
+        found |= {name for name, share in shares.items() if share > likeliest / 2}
+    return fitted(found), shares
 
 
 def _odds_of_changing(fit: Fit) -> Array:

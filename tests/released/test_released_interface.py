@@ -15,7 +15,7 @@ OF_THIS_INSTALLATION = ("software", "format", "rows", "size_bytes", "members")
 GAINS = (("no_interval", None), ("required", False), ("measures", "acceleration_factor"))
 # 0.1.0 took every lot to be alike, and a published constant to be exact. These commands keep only their keys.
 CORRECTED = re.compile(
-    r"(fit|predict) (basquin|coffin-manson|phi-lbga) (?!--case)|fit basquin|validate|recalibrate|demo"
+    r"(fit|predict) (basquin|coffin-manson|phi-lbga) (?!--case)|fit (basquin|interface-mts)|validate|recalibrate|demo"
     r"|calibration (active|compare)|qualify (analysis|accelerated)|sign qual:2|verify bundle|list qualifications"
 )
 

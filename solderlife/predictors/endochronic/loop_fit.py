@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from solderlife.canonical import Json
 from solderlife.exceptions import InputError, suggestion
 from solderlife.physics.endochronic.kernel import fit_kernel
-from solderlife.predictors.calibration import Calibration, FitRequest, Observed, thin_data_warnings
-from solderlife.predictors.declaration import Predictor
+from solderlife.predictors.calibration import AsTested, Calibration, FitRequest, Observed, published, thin_data_warnings
+from solderlife.predictors.declaration import Inputs, Parameters, Predictor
 from solderlife.predictors.endochronic.ball_loops import stable_branch
 from solderlife.predictors.endochronic.laws import Law, fit_law
 from solderlife.predictors.endochronic.loops import kernel_of, timed_kernel
 from solderlife.predictors.endochronic.staged_fit import KERNEL, StagedFit, column, exact_results
 
-_STRAIN = "inelastic_strain_amplitude"
+_STRAIN, _STRESS = "inelastic_strain_amplitude", "stress_amplitude_mpa"
 _TIME_SCALE = Law(
     "g_at_1_pct",
     "g_exponent",
@@ -27,10 +29,10 @@ _LEAST_SHEAR_DEG = 85
 
 def fit_loops(predictor: Predictor, observed: Sequence[Observed], request: FitRequest) -> Calibration:
     plan = StagedFit(predictor, request, options=["reference"])
-    known = [each for each in observed if each.inputs[_STRAIN] is not None and each.inputs["angle_deg"] is not None]
+    known = list(filter(_has_its_load, observed))
     if left_out := len(observed) - len(known):
         plan.warnings.append(f"Left out {left_out} result(s) that lack angle_deg or {_STRAIN}.")
-    tests, measured = exact_results(known, "stress_amplitude_mpa")
+    tests, measured = exact_results(known, _STRESS)
     stresses = measured / (1 - column(tests, "damage_fraction"))
     strains, angles = column(tests, _STRAIN), column(tests, "angle_deg")
     _fit_kernel(plan, tests)
@@ -40,10 +42,7 @@ def fit_loops(predictor: Predictor, observed: Sequence[Observed], request: FitRe
     if not tests or not any(map(plan.was_fitted, plan.parameters)):
         return plan.calibration(None)
     plan.set_tested(strains, angles)
-    modelled = [
-        timed_kernel(t.inputs, plan.values, e, a).amplitude_mpa(e)
-        for t, e, a in zip(tests, strains, angles, strict=True)
-    ]
+    modelled = [_undamaged_stress(each.inputs, plan.values) for each in tests]
     freedom = len(tests) - sum(map(plan.was_fitted, _TIME_SCALE.names))
     scatter = math.sqrt(np.sum(np.log(stresses / modelled) ** 2) / freedom) if freedom > 0 else None
     main = Calibration(
@@ -55,6 +54,34 @@ def fit_loops(predictor: Predictor, observed: Sequence[Observed], request: FitRe
         warnings=thin_data_warnings(len(tests)),
     )
     return plan.calibration(main)
+
+
+def stresses_as_tested(
+    predictor: Predictor, start: Calibration, observed: Sequence[Observed], request: FitRequest
+) -> AsTested:
+    """A refitted kernel changes the scale of g, so g's prior is the value that gives the published stresses with it."""
+    tests = [each for each in observed if each.output == _STRESS and _has_its_load(each)]
+    printed, logs = published(predictor).values, []
+    for inputs in (each.inputs for each in tests):
+        strain = inputs[_STRAIN]
+        kappa = kernel_of(inputs, start.values).kappa_for(strain, _undamaged_stress(inputs, printed))
+        logs.append(math.log(timed_kernel(inputs, printed, strain, inputs["angle_deg"]).kappa / kappa))
+    level = printed[_TIME_SCALE.scale] * math.exp(np.mean(logs))
+    parameters = [replace(e, value=level) if e.name == _TIME_SCALE.scale else e for e in predictor.parameters]
+    free = [name for name in _TIME_SCALE.names if name in start.fitted_values]
+    return AsTested(replace(predictor, function=_stress, parameters=parameters), tests, free)
+
+
+def _has_its_load(test: Observed) -> bool:
+    return test.inputs[_STRAIN] is not None and test.inputs["angle_deg"] is not None
+
+
+def _undamaged_stress(inputs: Inputs, p: Parameters) -> float:
+    return timed_kernel(inputs, p, inputs[_STRAIN], inputs["angle_deg"]).amplitude_mpa(inputs[_STRAIN])
+
+
+def _stress(inputs: Inputs, p: Parameters) -> Json:
+    return {_STRESS: (1 - inputs["damage_fraction"]) * _undamaged_stress(inputs, p)}
 
 
 def _fit_kernel(plan: StagedFit, tests: Sequence[Observed]) -> None:

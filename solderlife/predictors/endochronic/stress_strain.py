@@ -1,8 +1,10 @@
 from dataclasses import replace
 
+from solderlife.predictors.common import STRENGTH_PRIORS
 from solderlife.predictors.declaration import Input, Output, Parameter, Predictor
 from solderlife.predictors.endochronic import common, loops
-from solderlife.predictors.endochronic.loop_fit import fit_loops
+from solderlife.predictors.endochronic.loop_fit import fit_loops, stresses_as_tested
+from solderlife.predictors.endochronic.staged_fit import KERNEL
 from solderlife.predictors.ranges import NOT_NEGATIVE, POSITIVE, Range
 
 _PRINTED_TERMS = ((2.17e6, 2.75e6), (3.12e5, 3.11e5), (5.70e4, 5.21e4), (1.34e4, 7.85e3), (2.72e3, 1.21e3), (613, 162))
@@ -54,8 +56,8 @@ PREDICTOR = Predictor(
         *(Parameter(f"alpha{term}", a, _KERNEL, bounds=POSITIVE) for term, (_, a) in enumerate(_PRINTED_TERMS, 1)),
         Parameter("alpha7", 3e7, _SEVENTH, bounds=POSITIVE, basis="derived"),
         Parameter("g_at_1_pct", 1.2, "Lee, eq. 14", bounds=POSITIVE, fitted=True),
-        Parameter("g_exponent", 0.169, "Lee, eq. 14", fitted=True),
-        *common.F,
+        Parameter("g_exponent", 0.169, "Lee, eq. 14", fitted=True, sd=0.1),
+        *(replace(each, sd=0.2) for each in common.F),  # They include the rig, and are 0 for a bulk specimen.
         common.MU0,
         common.DEFAULT_POISSON,
         *common.TESTED,
@@ -73,7 +75,11 @@ PREDICTOR = Predictor(
         Output("path", "The response at each point of a path"),
     ),
     function=loops.predict,
+    level_sd=0.35,
+    priors=STRENGTH_PRIORS,
+    strengths=KERNEL,
     fitter=fit_loops,
+    as_tested=stresses_as_tested,
     plots=("stress_strain:along_path", "stress_strain:stable_loops", "stress_strain:cyclic_curve"),
     intervals=common.first_output_interval,
 )

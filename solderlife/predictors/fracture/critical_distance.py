@@ -3,10 +3,12 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from solderlife.physics.fracture.criterion import Path
 from solderlife.predictors.fracture.specimens import Readings
@@ -18,12 +20,27 @@ _HOPELESS = 1e12
 
 @dataclass(frozen=True)
 class Misfit:
-    """The toughness of a path is `fixed`, or else the geometric mean of its tests' K_eq."""
+    """The toughness of a path is `fixed`, or else the geometric mean of its tests' K_eq.
+
+    `within_lots`, each strength is compared only with its own lot's, so that lots may differ.
+    """
 
     readings: Readings
     fixed: Mapping[Path, float]
     k_scatter: float
     angle_scatter_deg: float
+    within_lots: bool = False
+
+    @cached_property
+    def _groups(self) -> list[NDArray[np.bool_]]:
+        """The strengths of each path and lot."""
+        paths, lots = (each[self.readings.is_strength] for each in (self.readings.path, self.readings.lot))
+        return [(paths == path) & (lots == lot) for path, lot in sorted(set(zip(paths, lots, strict=True)))]
+
+    @property
+    def n_centres(self) -> int:
+        """How many means the strengths have to give."""
+        return len(self._groups if self.within_lots else set(self.readings.broken) - set(self.fixed))
 
     def residuals(self, distance_mm: ArrayLike) -> tuple[dict[Path, Array], Array, Array]:
         """ln K_c by path, and measured less predicted for ln|K| and for the angles. NaN where there is no tension."""
@@ -36,6 +53,8 @@ class Misfit:
             mean = logs[..., rows].mean(axis=-1)
             centres[path] = np.full_like(mean, math.log(self.fixed[path])) if path in self.fixed else np.asarray(mean)
             logs[..., rows] -= centres[path][..., None]
+        for rows in self._groups if self.within_lots else ():
+            logs[..., rows] -= logs[..., rows].mean(axis=-1, keepdims=True)
         return centres, logs, (tests.value - angle_deg)[..., ~strong]
 
     def chi_square(self, distance_mm: ArrayLike) -> Array:
@@ -45,7 +64,7 @@ class Misfit:
 
     def excess(self, distance_mm: float) -> float:
         """The variance that the tests show, as a multiple of the one expected; never less than 1."""
-        freedom = len(self.readings.value) - len(set(self.readings.broken) - set(self.fixed)) - 1
+        freedom = len(self.readings.value) - self.n_centres - 1
         return max(float(self.chi_square(distance_mm)) / freedom, 1.0) if freedom > 0 else 1.0
 
 
@@ -57,6 +76,10 @@ class Profile:
     lower: float | None
     upper: float | None
     log_error: float = math.inf
+
+    @property
+    def is_bounded(self) -> bool:
+        return bool(self.lower and self.upper)
 
 
 def profile(misfit: Misfit, confidence: float) -> Profile:
@@ -80,3 +103,20 @@ def profile(misfit: Misfit, confidence: float) -> Profile:
     error = math.inf if lower is None or upper is None else (upper - lower) / (2 * quantile)
     low, high = (None if each is None else math.exp(each) for each in (lower, upper))
     return Profile(math.exp(best.x), low, high, error)
+
+
+class Prior(NamedTuple):
+    distance_mm: float
+    log_sd: float
+
+
+def from_angles(misfit: Misfit) -> Prior:
+    """What the kink angles alone tell, where beforehand any part of the scanned range is as likely as another."""
+    grid = np.log(_SCANNED_RATIOS * misfit.readings.crack_mm.min())
+    fine, misses = np.linspace(grid[0], grid[-1], 4000), misfit.residuals(np.exp(grid))[2]
+    chi_square = sum((np.interp(fine, grid, each) / misfit.angle_scatter_deg) ** 2 for each in misses.T) + 0 * fine
+    chi_square = np.nan_to_num(chi_square, nan=_HOPELESS)
+    excess = max(chi_square.min() / max(misses.shape[1] - 1, 1), 1.0)
+    weights = np.exp((chi_square.min() - chi_square) / (2 * excess))
+    mean = np.average(fine, weights=weights)
+    return Prior(math.exp(mean), max(math.sqrt(np.average((fine - mean) ** 2, weights=weights)), fine[1] - fine[0]))

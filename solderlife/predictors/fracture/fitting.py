@@ -1,7 +1,11 @@
-"""Toughness and critical distance from fracture tests. Each side is fitted to the specimens that broke there."""
+"""Toughness and critical distance by least squares, each side from the specimens that broke there.
+
+With one lot these are the answer. With several, the hierarchy starts from them.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,12 +17,13 @@ from solderlife.predictors.declaration import Estimate, Input, Parameters, Predi
 from solderlife.predictors.evaluation import checked_parameters
 from solderlife.predictors.fitting import SCATTER, fixed_scatter, free_parameters
 from solderlife.predictors.fracture.critical_distance import Misfit, Profile, profile
-from solderlife.predictors.fracture.joint import DISTANCE, PATHS, criterion_of, toughness_name
+from solderlife.predictors.fracture.joint import DISTANCE, PATHS, TOUGHNESSES, criterion_of, toughness_name
 from solderlife.predictors.fracture.margins import LONGEST_DISTANCE_RATIO, yields_widely
 from solderlife.predictors.fracture.material_pair import pair_of
 from solderlife.predictors.fracture.specimens import Readings, points, readings_of
 from solderlife.predictors.inputs import complete, unknown_names
 from solderlife.predictors.ranges import POSITIVE
+from solderlife.predictors.ways_to_fail import ONE_LOT
 from solderlife.stats.families import Array
 from solderlife.stats.likelihood import Sample, log_likelihood
 
@@ -28,6 +33,7 @@ _OPTIONS = (
     Input("angle_scatter_deg", default=3.0, allowed=POSITIVE),
 )
 _LEAST_SCATTER = 1e-9
+_STRAY_FACTOR = 3
 
 
 def fit_toughness(predictor: Predictor, observed: Sequence[Observed], request: FitRequest) -> Calibration:
@@ -39,12 +45,15 @@ def fit_toughness(predictor: Predictor, observed: Sequence[Observed], request: F
     misfit = _misfit(tests, request, free, fixed)
     parameters = {name: estimate(value, "fixed") for name, value in fixed.items()}
     parameters |= {toughness_name(path): estimate(value, "fixed") for path, value in misfit.fixed.items()}
-    found = profile(misfit, request.confidence) if DISTANCE in free else None
+    by_lot = replace(misfit, within_lots=len(set(tests.lot)) > 1)
+    found = profile(by_lot, request.confidence) if DISTANCE in free else None
+    if found and by_lot.within_lots and not found.is_bounded:  # Each lot may have been tested at one phase.
+        found = profile(misfit, request.confidence)
     distance, warnings = _distance(misfit, found, fixed)
     parameters[DISTANCE], distance_mm = distance, distance["value"] or 0.0
     log_error = found.log_error if found and distance["basis"] == "fitted" else 0.0
 
-    centres, logs, angles = _residuals_in_tension(misfit, distance_mm)
+    centres, logs, _ = _residuals_in_tension(misfit, distance_mm)
     paths = [path for path in tests.broken if path not in misfit.fixed]
     drift, share = _response_to_distance(misfit, distance_mm) if log_error else ({}, 0.0)
     freedom = math.inf if SCATTER in request.fixed else len(logs) - len(paths) - share
@@ -59,67 +68,75 @@ def fit_toughness(predictor: Predictor, observed: Sequence[Observed], request: F
     names = [*map(toughness_name, paths), *([DISTANCE] if log_error else [])]
     values = np.array([*(math.exp(centres[path]) for path in paths), distance_mm])
     carried = log_error * np.array([*(drift.get(path, 0.0) for path in paths), 1.0])
-    own = [*(scatter**2 / (tests.path[tests.is_strength] == path).sum() for path in paths), 0.0]
-    covariance = np.diag(own) + np.outer(carried, carried)
+    variances = [*(scatter**2 / (tests.path[tests.is_strength] == path).sum() for path in paths), 0.0]
+    covariance = np.diag(variances) + np.outer(carried, carried)
     widths = np.exp(np.minimum(stdtrit(freedom, (1 + request.confidence) / 2) * np.sqrt(np.diag(covariance)), 200))
     for path, value, width in zip(paths, values, widths, strict=False):
         parameters[toughness_name(path)] = estimate(value, "fitted", value / width, value * width)
 
     strengths = tests.value[tests.is_strength]
-    fitted = Calibration(parameters).values
+    matrix = (covariance * np.outer(values, values))[: len(names), : len(names)].tolist()
+    plain: Json = {"parameters": parameters, "covariance": {"names": names, "matrix": matrix}, "scatter": scatter}
+    plain["degrees_of_freedom"] = freedom if math.isfinite(freedom) else None
     return Calibration(
         parameters,
-        covariance={
-            "names": names,
-            "matrix": (covariance * np.outer(values, values))[: len(names), : len(names)].tolist(),
-        },
+        covariance=plain["covariance"],
         scatter=scatter,
         log_likelihood=log_likelihood(Sample.of(strengths, strengths), np.log(strengths) - logs, scatter, "lognormal"),
         n_failed=len(logs),
         n_total=len(logs),
-        options={"pair": _named_pair(tests), DISTANCE: distance_mm},
+        options={"pair": _named_pair(tests)},
         details={
-            "degrees_of_freedom": freedom if math.isfinite(freedom) else None,
+            ONE_LOT: plain,
+            "degrees_of_freedom": plain["degrees_of_freedom"],
             "critical_distance_identified": bool(log_error) if found else None,
             "oscillation_index": tests.interface.epsilon,
             "tests_by_side": {path: int((tests.path[tests.is_strength] == path).sum()) for path in tests.broken},
-            "kink_angles": len(angles),
-            "kink_angle_rms_error_deg": _rms(angles),
             "_points": points(observed),
         },
-        warnings=[
-            *warnings,
-            *thin_data_warnings(len(logs)),
-            *_scatter_warnings(misfit, scatter, angles),
-            *_validity_warnings(tests, fitted),
-        ],
+        warnings=[*warnings, *thin_data_warnings(len(logs)), *_scatter_warnings(by_lot, distance_mm)],
     )
 
 
-def _misfit(tests: Readings, request: FitRequest, free: Sequence[str], fixed: Parameters) -> Misfit:
+def review_toughness(calibration: Calibration, observed: Sequence[Observed]) -> Calibration:
+    """What follows from the final values."""
+    tests, distance_mm = readings_of(observed), calibration.values[DISTANCE]
+    angles = (tests.value - tests.kinks(distance_mm)[1])[~tests.is_strength]
+    details = calibration.details | {"kink_angles": len(angles), "kink_angle_rms_error_deg": _rms(angles)}
+    if details.get("lots") == 1:
+        own = {name: each for name, each in details[ONE_LOT]["parameters"].items() if name in TOUGHNESSES}
+        details["tested_lot_bounds"] = {name: [e["lower"], e["upper"]] for name, e in own.items() if e["lower"]}
+    return replace(
+        calibration,
+        options=calibration.options | {DISTANCE: distance_mm},
+        details=details,
+        warnings=[*calibration.warnings, *_validity_warnings(tests, calibration.values)],
+    )
+
+
+def expected_scatter(request: FitRequest) -> Json:
     # What an earlier calibration remembered may come back with a request to repeat it.
     options = {name: value for name, value in request.options.items() if name != "pair"}
     if "pair" in request.options:
         options.pop(DISTANCE, None)
     if unknown := unknown_names(_OPTIONS, options):
-        raise InputError(f"This fit has no option {min(unknown)!r}. Its options: k_scatter, angle_scatter_deg.")
-    weights = complete(_OPTIONS, {"k_scatter": fixed_scatter(request)} | options)
-    held = {}
+        raise InputError(
+            f"This fit has no option {min(unknown)!r}. Its options: k_scatter, angle_scatter_deg, and the priors."
+        )
+    return dict(complete(_OPTIONS, {"k_scatter": fixed_scatter(request)} | options))
+
+
+def _misfit(tests: Readings, request: FitRequest, free: Sequence[str], fixed: Parameters) -> Misfit:
+    weights, held = expected_scatter(request), {}
     for path in PATHS:
         name = toughness_name(path)
         if path not in tests.broken and name in request.free:
             raise FitError(f"No specimen has broken_side = {path}, so {name} cannot be fitted.")
         if path in tests.broken and name not in free:
-            held[path] = fixed.get(name) or _shared(tests, f"{path}.toughness_mpa_sqrt_m")
+            held[path] = fixed.get(name) or tests.shared(f"{path}.toughness_mpa_sqrt_m")
             if held[path] is None:
                 raise FitError(f"{name} is neither fitted nor known. Add it to <<free>>, or give it with <<fix>>.")
     return Misfit(tests, {path: value for path, value in held.items() if value}, **weights)
-
-
-def _shared(tests: Readings, name: str) -> float | None:
-    """An input's value, if every test that states one states the same."""
-    values = {each[name] for each in tests.inputs} - {None}
-    return values.pop() if len(values) == 1 else None
 
 
 def _named_pair(tests: Readings) -> Json:
@@ -133,11 +150,11 @@ def _distance(misfit: Misfit, found: Profile | None, fixed: Parameters) -> tuple
     tests = misfit.readings
     if DISTANCE in fixed:
         return estimate(fixed[DISTANCE], "fixed"), []
-    if found and found.lower and found.upper:
+    if found and found.is_bounded:
         return estimate(found.best, "fitted", found.lower, found.upper), []
-    why = f"The critical distance is not identified: {_why_unidentified(tests, found)}. " if found else ""
-    strengths = {path: value for path in tests.broken if (value := _shared(tests, f"{path}.tensile_strength_mpa"))}
-    if distance_mm := _shared(tests, DISTANCE):
+    why = f"The critical distance is not identified: {_why_unidentified(misfit, found)}. " if found else ""
+    strengths = {path: value for path in tests.broken if (value := tests.shared(f"{path}.tensile_strength_mpa"))}
+    if distance_mm := tests.shared(DISTANCE):
         basis, source = "assumed", "stated with the tests"
     elif strengths:
         (path, strength), *_ = strengths.items()
@@ -155,7 +172,11 @@ def _distance(misfit: Misfit, found: Profile | None, fixed: Parameters) -> tuple
     return estimate(distance_mm, basis), [held] if found else []
 
 
-def _why_unidentified(tests: Readings, found: Profile) -> str:
+def _why_unidentified(misfit: Misfit, found: Profile) -> str:
+    tests, logs = misfit.readings, np.nan_to_num(misfit.residuals(found.best)[1])
+    if (distances := np.abs(logs - np.median(logs))).max() > math.log(_STRAY_FACTOR):
+        stray = tests.value[tests.is_strength][distances.argmax()]
+        return f"critical_k = {stray:.6g} lies a factor {math.exp(distances.max()):.3g} from the rest (check its unit)"
     if found.lower or found.upper:
         return (
             f"the tests show only that it is {'above' if found.lower else 'below'} {found.lower or found.upper:.3g} mm"
@@ -192,8 +213,9 @@ def _rms(values: Array) -> float | None:
     return math.sqrt(np.mean(values**2)) if len(values) else None
 
 
-def _scatter_warnings(misfit: Misfit, scatter: float, angles: Array) -> Iterator[str]:
-    if scatter > 2 * misfit.k_scatter:
+def _scatter_warnings(misfit: Misfit, distance_mm: float) -> Iterator[str]:
+    _, logs, angles = misfit.residuals(distance_mm)
+    if (scatter := math.sqrt(logs @ logs / max(len(logs) - misfit.n_centres, 1))) > 2 * misfit.k_scatter:
         yield (
             f"ln|K| scatters by {scatter:.2g}, where {misfit.k_scatter:g} was expected. Check the tests' signs and "
             f"sides; if the scatter is real, fit again with <<options.k_scatter={scatter:.2g}>>."

@@ -5,14 +5,15 @@ import numpy as np
 
 from solderlife.canonical import Json
 from solderlife.physics.fracture.field import referred
-from solderlife.predictors.calibration import Calibration
-from solderlife.predictors.common import size
-from solderlife.predictors.declaration import Input, Inputs, Intervals, Output, Parameters, Predictor, Result
+from solderlife.predictors.common import STRENGTH_PRIORS, size
+from solderlife.predictors.declaration import Input, Inputs, Output, Parameters, Predictor, Result
 from solderlife.predictors.fracture import joint, margins, specimens
-from solderlife.predictors.fracture.fitting import fit_toughness
+from solderlife.predictors.fracture.as_tested import strengths_as_tested
+from solderlife.predictors.fracture.fitting import fit_toughness, review_toughness
 from solderlife.predictors.fracture.margins import Margins, finite
 from solderlife.predictors.fracture.material_pair import bound_to_pair
 from solderlife.predictors.ranges import Range
+from solderlife.predictors.ways_to_fail import of_the_tested_lot
 
 _WIDEST_PHASE_DEG = 135  # Past where the crack closes, however far r_c/l has turned the curve.
 
@@ -72,10 +73,6 @@ def _predict(inputs: Inputs, p: Parameters) -> Result:
     return Result(outputs, warnings, list(assessed.extrapolations()))
 
 
-def _intervals(predictor: Predictor, inputs: Inputs, calibration: Calibration, confidence: float) -> Intervals:
-    return margins.intervals_of(assess(inputs, calibration.values), calibration, confidence)
-
-
 PREDICTOR: Predictor = Predictor(
     name="interface-mts",
     family="fracture",
@@ -104,7 +101,12 @@ PREDICTOR: Predictor = Predictor(
     ),
     function=_predict,
     plots=("interface:static_load",),
+    priors=STRENGTH_PRIORS,
+    strengths=joint.TOUGHNESSES,
+    usages=lambda inputs, p: assess(inputs, p).assessment.usage.ravel(),
     fitter=fit_toughness,
+    as_tested=strengths_as_tested,
+    review=review_toughness,
     configure=lambda options: bound_to_pair(PREDICTOR, options),
-    intervals=_intervals,
+    intervals=of_the_tested_lot,
 )

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from solderlife.canonical import Json
 from solderlife.physics.fracture import loading
 from solderlife.physics.vibration.oscillator import rms_displacement_mm
-from solderlife.predictors.calibration import Calibration
 from solderlife.predictors.common import Notes
-from solderlife.predictors.declaration import Inputs, Intervals, Output, Parameters, Predictor, Result
+from solderlife.predictors.declaration import Inputs, Output, Parameters, Predictor, Result
 from solderlife.predictors.fracture import joint, margins, vibration_load
 from solderlife.predictors.fracture.margins import Margins, finite
 from solderlife.predictors.fracture.material_pair import bound_to_pair
 from solderlife.predictors.fracture.vibration_load import Response, Tips
 from solderlife.predictors.vibration import board, load
+from solderlife.predictors.ways_to_fail import of_the_tested_lot
 
 
 def assess(inputs: Inputs, p: Parameters, notes: Notes) -> tuple[Margins, Response, Tips]:
@@ -99,11 +99,6 @@ def _predict(inputs: Inputs, p: Parameters) -> Result:
     return Result(outputs, warnings, [*notes.extrapolations, *assessed.extrapolations()])
 
 
-def _intervals(predictor: Predictor, inputs: Inputs, calibration: Calibration, confidence: float) -> Intervals:
-    found = margins.intervals_of(assess(inputs, calibration.values, Notes())[0], calibration, confidence)
-    return {"margin": found["margin"]} if found else {}
-
-
 PREDICTOR: Predictor = Predictor(
     name="interface-vibration",
     family="fracture",
@@ -138,6 +133,8 @@ PREDICTOR: Predictor = Predictor(
     function=_predict,
     plots=("interface:vibration",),
     calibrated_by="interface-mts",
+    strengths=joint.TOUGHNESSES,
+    usages=lambda inputs, p: assess(inputs, p, Notes())[0].assessment.usage.ravel(),
     configure=lambda options: bound_to_pair(PREDICTOR, options),
-    intervals=_intervals,
+    intervals=of_the_tested_lot,
 )

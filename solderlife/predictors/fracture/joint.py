@@ -22,6 +22,9 @@ def toughness_name(path: Path) -> str:
     return f"{path}_toughness_mpa_sqrt_m"
 
 
+TOUGHNESSES = tuple(map(toughness_name, PATHS))
+
+
 def _path_inputs(path: Path) -> Iterator[Input]:
     yield Input(f"{path}.material", "A stored material, which supplies the rest", kind="text", optional=True)
     if path != "bond":

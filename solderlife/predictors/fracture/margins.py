@@ -1,4 +1,4 @@
-"""The margin of a set of loads on a crack: what governs it, how far it can be trusted, and its interval."""
+"""The margin of a set of loads on a crack: what governs it, and how far it can be trusted."""
 
 import math
 from collections.abc import Iterator
@@ -10,12 +10,8 @@ import numpy as np
 from solderlife.canonical import Json
 from solderlife.physics.fracture.criterion import Assessment, Criterion, Resistance, plastic_zone_mm
 from solderlife.physics.fracture.field import Complex
-from solderlife.predictors.calibration import Calibration
-from solderlife.predictors.declaration import Inputs, Intervals, Output
-from solderlife.predictors.fracture.joint import SIDES, criterion_of, lengths_mm
-from solderlife.predictors.intervals import degrees_of_freedom
-from solderlife.stats.families import Array
-from solderlife.stats.nonlinear import sensitivities
+from solderlife.predictors.declaration import Inputs, Output
+from solderlife.predictors.fracture.joint import SIDES, lengths_mm
 
 LONGEST_DISTANCE_RATIO = 0.1
 
@@ -167,37 +163,3 @@ class Margins:
         for side in SIDES:
             if getattr(self.criterion.interface, side).along < 1:
                 yield f"The {side} laminate is stiffest normal to the bond, but the model has its fibres along it."
-
-
-def intervals_of(assessed: Margins, calibration: Calibration, confidence: float) -> Intervals:
-    """For the `margin` of one new joint, and the size of K at which it breaks under the first load.
-
-    Each path and load gets its own bounds, and the least holds: a path that is second at the fitted values may come
-    first at their ends. A path that was not fitted is given the scatter of those that were.
-    """
-    if calibration.scatter is None or not assessed.in_tension:
-        return {}
-    from scipy.special import stdtrit
-
-    names, usage = calibration.covariance["names"], assessed.assessment.usage.ravel()
-
-    def usage_at(point: Array) -> Array:
-        parameters = calibration.values | dict(zip(names, point.tolist(), strict=True))
-        return criterion_of(assessed.inputs, parameters).assess(assessed.k, assessed.length_mm).usage.ravel()
-
-    # A load that is barely in tension cannot govern, and the slope of its logarithm is unbounded.
-    near = usage > 0.1 * usage.max()
-    slopes = sensitivities(usage_at, np.array([calibration.values[name] for name in names]))[near] / usage[near, None]
-    covariance = np.reshape(calibration.covariance["matrix"], (len(names), len(names)))
-    spread = np.sqrt(calibration.scatter**2 + np.einsum("ij,jk,ik->i", slopes, covariance, slopes))
-    widths = np.minimum(stdtrit(degrees_of_freedom(calibration), (1 + confidence) / 2) * spread, 200)
-    most, least = (float((usage[near] * np.exp(sign * widths)).max()) for sign in (1, -1))
-    size = abs(assessed.k[0])
-    ends = {
-        "margin": (assessed.margin_at(most), assessed.margin_at(least)),
-        "critical_k_mpa_sqrt_m": (size / most, size / least),
-    }
-    return {
-        name: {"lower": lower, "upper": upper, "confidence": confidence, "of": "one new result"}
-        for name, (lower, upper) in ends.items()
-    }

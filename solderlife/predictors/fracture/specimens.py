@@ -51,6 +51,7 @@ class Readings:
     value: Array
     is_strength: NDArray[np.bool_]
     path: NDArray[np.str_]
+    lot: NDArray[np.str_]
 
     @cached_property
     def k(self) -> Complex:
@@ -70,6 +71,11 @@ class Readings:
     def broken(self) -> list[Path]:
         """The paths whose strength was measured."""
         return [path for path in joint.PATHS if path in self.path[self.is_strength]]
+
+    def shared(self, name: str) -> float | None:
+        """An input's value, if every test that states one states the same."""
+        values = {each[name] for each in self.inputs} - {None}
+        return values.pop() if len(values) == 1 else None
 
     def kinks(self, distance_mm: ArrayLike) -> tuple[Array, Array]:
         """Each reading's K_eq and kink angle on the side that broke, with a leading axis for any of the distances."""
@@ -92,21 +98,25 @@ def readings_of(observed: Sequence[Observed]) -> Readings:
                     f"The tests are of different pairs of materials: {found[0]} is {found[1]} in run {first_run!r} "
                     f"and {found[2]} in run {second_run!r}. Fit each pair by itself, with <<design>> or <<run>>."
                 )
-    angles: dict[str, list[float]] = defaultdict(list)
-    for each in observed:
-        if each.output == ANGLE and each.item:
-            angles[each.item] += each.sample.lower.tolist()
     rows = []
-    for each in observed:
+    for each, path in zip(observed, broken_paths(observed), strict=True):
         values = np.repeat(each.sample.lower, each.sample.count.astype(int))
         if each.output == STRENGTH and values.min() <= 0:
             raise FitError(f"{_named(each)} has critical_k = {values.min():g}. It is a size: amend it to above zero.")
-        if each.output == ANGLE and np.abs(values).max() > 180:
-            raise FitError(f"{_named(each)} has a kink angle beyond ±180°. Amend it: into the lower side is negative.")
-        path = _broken_path(each, values.tolist() if each.output == ANGLE else angles[each.item])
-        rows += [(each.inputs, value, each.output == STRENGTH, path) for value in values]
+        lot = each.lot and f"{each.campaign}/{each.lot}"
+        rows += [(each.inputs, value, each.output == STRENGTH, path, lot) for value in values]
     inputs, *columns = zip(*rows, strict=True)
     return Readings(joint.interface_of(inputs[0]), inputs, *map(np.array, columns))
+
+
+def broken_paths(observed: Sequence[Observed]) -> list[Path]:
+    """For each observation. A strength may take it from the same specimen's kink angle."""
+    angles: dict[str, list[float]] = defaultdict(list)
+    for each in (one for one in observed if one.output == ANGLE):
+        if np.abs(each.sample.lower).max() > 180:
+            raise FitError(f"{_named(each)} has a kink angle beyond ±180°. Amend it: into the lower side is negative.")
+        angles[each.item] += each.sample.lower.tolist() if each.item else []
+    return [_broken_path(e, e.sample.lower.tolist() if e.output == ANGLE else angles[e.item]) for e in observed]
 
 
 def _broken_path(test: Observed, angles_deg: Sequence[float]) -> Path:

@@ -187,8 +187,10 @@ def _judge(
         validation = Validation(catalog, data, used, progress, most_folds=_MOST_FOLDS, apart=new)
     except FitError as error:
         is_own_fit = baseline.origin == "fitted" and baseline.scope == scope
-        # With no prior and no lots in it, a plain fit to one run would claim far more than it knows.
-        return is_own_fit or not data.predictor.has_plain_fit, f"The refit is not cross-validated. {error}"
+        # With no prior and no lots in it, a plain fit to one run would claim far more than it knows. And a fitted
+        # toughness would displace the stored one of every material.
+        needs_a_check = data.predictor.pools_lives or data.predictor.usages
+        return is_own_fit or not needs_a_check, f"The refit is not cross-validated. {error}"
     report = outcome.details["validation"] = validation.result()
     errors = f"Left out, the refit's error is {_errors_phrase(report)}"
     try:

@@ -37,7 +37,7 @@ class Hold(NamedTuple):
 def holds_in(calibration: Calibration, data: Data, used: Sequence[Match]) -> list[Hold]:
     """The slips that a fit to these matches shows."""
     campaigns, rows = calibration.details.get("slips", []), calibration.details.get("slipped_rows", [])
-    if data.predictor.has_plain_fit:
+    if data.predictor.pools_lives:
         with suppress(FitError, InputError):
             screened, _, _ = hierarchical.about(data.predictor, calibration, observed_in(used), data.request)
             campaigns = findings.slipped_campaigns(screened)
@@ -48,7 +48,7 @@ def holds_in(calibration: Calibration, data: Data, used: Sequence[Match]) -> lis
         holds.append(_hold(own, True, findings.campaign_sentence(slip), pins, dict(slip)))
     for name in sorted({each["campaign"] for each in rows}):
         own, slipped = [e for e in used if e.campaign["name"] == name], [e for e in rows if e["campaign"] == name]
-        places = {(each["run"], each["life"]) for each in slipped}
+        places = {(each["run"], each["value"]) for each in slipped}
         pins = [
             pin
             for match in own

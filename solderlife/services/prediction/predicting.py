@@ -215,7 +215,7 @@ def _draft(resolver: Resolver, predictor: Predictor, chosen: Chosen, resolved: R
         own["priors"] = vars(resolver.priors)
     resolved = replace(resolved, links=[own, *resolved.links])
     # A life distribution bounds itself, and would be fitted a second time for nothing.
-    entries = () if predictor.has_plain_fit else entries_of(resolver, predictor, chosen, resolved.links)
+    entries = () if predictor.pools_lives else entries_of(resolver, predictor, chosen, resolved.links)
     inputs, calibration, factor = resolved.inputs, chosen.calibration, factor_of(entries)
 
     def work() -> tuple[Result, Intervals]:
@@ -290,8 +290,7 @@ def _report(prediction_id: int | None, draft: Draft, calibration_id: int | None)
 
 
 def _why_no_interval(draft: Draft) -> str:
-    if draft.chosen.origin == "manual" or (
-        draft.chosen.calibration.scatter is None and registry.get(draft.model).has_plain_fit
-    ):
+    predictor, is_unfitted = registry.get(draft.model), draft.chosen.calibration.scatter is None
+    if draft.chosen.origin == "manual" or (is_unfitted and (predictor.pools_lives or predictor.strengths)):
         return "There is no interval: these parameters were not fitted here, and nothing tells how uncertain they are."
     return "There is no interval: it rests on typed lives or parameters, and nothing tells how uncertain those are."

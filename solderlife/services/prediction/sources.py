@@ -38,7 +38,7 @@ def entries_of(resolver: Resolver, predictor: Predictor, chosen: Chosen, links: 
         if "run" in link:
             source = _remembered(resolver, run_key(link["run"]), partial(_of_run, resolver, link), link)
         elif not link["at"] and chosen.origin == "fitted":
-            source = None if predictor.has_plain_fit and not predictor.pools_lives else _of_fit(resolver, chosen)
+            source = _of_fit(resolver, chosen)
         elif calibration_id := link.get("calibration"):
             record = resolver.catalog.pinned(Pin("calibration", calibration_id))
             source = _of_fit(resolver, Chosen.of(record))
@@ -69,9 +69,10 @@ def _as_published(resolver: Resolver, predictor: Predictor, key: str) -> Source 
     errors = {each.name: hierarchical.parameter_sd(each, priors) for each in predictor.parameters if each.sd}
     if level := hierarchical.level_sd(predictor, priors):
         errors[LEVEL] = level
-    if predictor.has_plain_fit or not errors:
+    if predictor.pools_lives or not errors:
         return None
-    stated = ", ".join(f"{sd:g} in {'ln(life)' if name == LEVEL else name}" for name, sd in errors.items())
+    level_of = f"ln({(predictor.quantity or 'life').replace('_', ' ')})"
+    stated = ", ".join(f"{sd:g} in {level_of if name == LEVEL else name}" for name, sd in errors.items())
     taken = f"The published constants of {predictor.name} are taken to have standard errors of {stated}."
     assumed = [predictor.track_record if predictor.track_record and not chosen else taken]
     return Source(key, f"the published {predictor.name}", Posterior.assumed(errors, priors), assumed)
@@ -96,6 +97,7 @@ def _of_fit(resolver: Resolver, chosen: Chosen) -> Source | None:
             _on_lots(label, lots),
             calibration.details.get("tail", "weibull"),
             calibration.n_total,
+            lots or 0,
             {name: each for name, each in calibration.details.get("priors", {}).items() if each is not None},
         )
 

@@ -16,7 +16,7 @@ from solderlife.services.qualification.results import Objection
 from solderlife.stats import planning
 from solderlife.stats.bootstrap import FEWEST_FAILURES
 from solderlife.stats.families import FAMILIES
-from solderlife.stats.reliability import Claim, Fitted, life_shown, reliability_at
+from solderlife.stats.reliability import Fitted, life_shown, reliability_at
 
 _NO_SCATTER = (
     "Nothing tells how single units scatter: a mean or a typical life does not. Fit the model to runs of several "
@@ -45,7 +45,8 @@ def shown(grounds: Grounds) -> Json:
     found["priors"] = budget.priors()
     if budget.plausible().unit_sd is None and not requirement.evidence.scatter:
         return found | {"next_steps": [_NO_SCATTER, step]}
-    tails = {name: _plausible(budget, median, name, requirement.evidence.scatter) for name in _tails(budget, claim)}
+    names = tails_to_hold(budget, claim.reliability, claim.confidence)
+    tails = {name: _plausible(budget, median, name, requirement.evidence.scatter) for name in names}
     # A bias in the track record only ever widens the bounds.
     cautious, hopeful = ([each.moved(-side(model["bias"], 0)) for each in tails.values()] for side in (max, min))
     lives = {
@@ -71,9 +72,9 @@ def _plausible(budget: Budget, median: float, tail: str, stated_scatter: float |
     return Fitted(tail, math.log(median) + error, unit_sd, lot_sd)
 
 
-def _tails(budget: Budget, claim: Claim) -> list[str]:
+def tails_to_hold(budget: Budget, reliability: float, confidence: float) -> list[str]:
     """Lognormal alone only where the units showed that, and were enough to show this reliability."""
-    enough = planning.specimens_needed(claim.reliability, claim.confidence)
+    enough = planning.specimens_needed(reliability, confidence)
     tested = [each.source for each in budget.terms if each.share and each.source.posterior.shows_unit_scatter]
     is_lognormal = tested and all(each.tail == "lognormal" and each.n_units >= enough for each in tested)
     return ["lognormal"] if is_lognormal else list(FAMILIES)

@@ -8,8 +8,9 @@ from solderlife.canonical import Json
 from solderlife.readers.requirements import Requirement
 from solderlife.services.qualification.acceleration import as_rows, factors_to_use, units_tested
 from solderlife.services.qualification.grounds import Grounds
+from solderlife.services.qualification.margin_bounds import as_predicted
 from solderlife.services.qualification.results import Objection
-from solderlife.services.qualification.verdicts import decided, margin_shown
+from solderlife.services.qualification.verdicts import decided
 from solderlife.stats.bootstrap import FEWEST_FAILURES
 from solderlife.stats.demonstration import counted, demonstrate
 from solderlife.stats.tolerance import reliability_bound
@@ -18,7 +19,7 @@ from solderlife.stats.tolerance import reliability_bound
 def assess(grounds: Grounds) -> Json:
     requirement, model, predictions = grounds.requirement, grounds.model, [each.record for each in grounds.forecasts]
     if requirement.least_margin is not None:
-        return decided(grounds, margin_shown(predictions[0]))
+        return decided(grounds, as_predicted(predictions[0]))
     if requirement.evidence.has_test:
         return decided(grounds, _test(grounds))
     assert model is not None

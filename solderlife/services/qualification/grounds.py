@@ -9,6 +9,7 @@ from solderlife.predictors import intervals, uncertainty
 from solderlife.predictors.calibration import Calibration
 from solderlife.predictors.declaration import RELIABILITY, Inputs, Predictor, Result
 from solderlife.predictors.uncertainty import Budget, Entry
+from solderlife.predictors.ways_to_fail import Way, ways_to_fail
 from solderlife.readers.requirements import Requirement
 from solderlife.services.qualification.results import Objection
 from solderlife.services.store.records import Record
@@ -36,6 +37,12 @@ class Forecast:
     @cached_property
     def working(self) -> Working:
         return self.work_out()
+
+    @cached_property
+    def ways(self) -> list[Way]:
+        """Those that may set its margin."""
+        own = self.working
+        return ways_to_fail(own.predictor, own.inputs, own.calibration, own.entries)
 
     def budget(self, output: str) -> Budget:
         own = self.working

@@ -49,7 +49,7 @@ def model_evidence(
     catalog: Catalog, requirement: Requirement, case: Case, runs: Sequence[Record], synthetic: bool
 ) -> ModelEvidence:
     resolver, found = Resolver(catalog, priors=Priors.of(requirement.priors)), ModelEvidence()
-    predictor, two_sided = registry.get(str(requirement.model_in_use)), 2 * (requirement.confidence or 0.9) - 1
+    predictor, two_sided = registry.get(str(requirement.model_in_use)), 2 * requirement.confidence_or_usual - 1
     settings = Settings(
         None if requirement.mission or requirement.field else requirement.evidence.calibration, confidence=two_sided
     )
@@ -62,6 +62,8 @@ def model_evidence(
     found.forecasts = [_forecast(resolver, each) for each in found.drafts]
     draft = found.drafts[0]
     budget = found.forecasts[0].budget(output) if output and draft.result.outputs.get(output) else Budget()
+    if ways := found.forecasts[0].ways:
+        budget = ways[0].budget
     used = track_records.models_behind(catalog, found.drafts)
     record = track_records.of(catalog, used, draft, budget, [run["name"] for run in runs], synthetic)
     found.summary |= {

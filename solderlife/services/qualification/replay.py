@@ -154,7 +154,7 @@ def _worked_out(
     chosen = replace(chosen, calibration=calibration or chosen.calibration)
     predictor = methods.model_in(versions, record["model"]).configured(chosen.calibration.options)
     inputs, entries = stored_results.prediction_inputs(catalog, predictor, record, versions), list[Entry]()
-    if (versions or methods.STEPS).get("interval", 1) > 1 and (whole or not predictor.has_plain_fit):
+    if (versions or methods.STEPS).get("interval", 1) > 1 and (whole or not predictor.pools_lives):
         links = record["rests_on"] or first_methods.links_of(catalog, record, inputs)
         then = Resolver(Catalog(catalog.connection, record["entry_id"]), versions=versions, priors=resolver.priors)
         entries = entries_of(then, predictor, chosen, links)

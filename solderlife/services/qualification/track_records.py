@@ -118,7 +118,7 @@ def _log_bias(group: Json) -> float:
 
 
 def _contradictions(term: Term, since: Sequence[Json]) -> list[Objection]:
-    """Campaigns that failed sooner than the calibration's own uncertainty allows."""
+    """Campaigns that failed sooner, or at less load, than the calibration's own uncertainty allows."""
     if not term.share:
         return []
     own = term.source.posterior.draws(term.slopes, term.shares)
@@ -127,7 +127,7 @@ def _contradictions(term: Term, since: Sequence[Json]) -> list[Objection]:
     return [
         objection(
             "track_record",
-            f"The lives of campaign {each['campaign']!r} are {math.exp(min(_log_bias(each), 700)):.2g} times shorter "
+            f"The results of campaign {each['campaign']!r} are {math.exp(min(_log_bias(each), 700)):.2g} times lower "
             f"than {term.source.label} gives, which its uncertainty does not cover. Run <<recalibrate()>>.",
         )
         for each in since

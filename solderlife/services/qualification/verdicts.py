@@ -1,9 +1,8 @@
 """From the bounds that the evidence gives, and the objections to it, to a verdict."""
 
 from solderlife.canonical import Json
-from solderlife.services.qualification import analysis_bounds, test_bounds
+from solderlife.services.qualification import analysis_bounds, margin_bounds, test_bounds
 from solderlife.services.qualification.grounds import Grounds
-from solderlife.services.store.records import Record
 
 DECISION_RULE = (
     "Pass when the lower bound meets the requirement. Fail when the upper bound misses it. Otherwise the evidence is "
@@ -30,9 +29,7 @@ _FINAL = {
 def assess(grounds: Grounds) -> Json:
     requirement = grounds.requirement
     if requirement.least_margin is not None:
-        return decided(
-            grounds, margin_shown(grounds.forecasts[0].record) | {"population": "tested", "life_lower": None}
-        )
+        return decided(grounds, margin_bounds.shown(grounds) | {"life_lower": None})
     shown = (test_bounds if requirement.evidence.has_test else analysis_bounds).shown(grounds)
     for name in ("lower", "estimate", "upper", "other_lower", "counted_lower"):
         shown[name] = shown.get(name) and shown[name] ** requirement.parts
@@ -65,24 +62,3 @@ def decided(grounds: Grounds, shown: Json) -> Json:
 
 def _remedy(kind: str) -> str:
     return _FINAL.get(kind) or f"{_WAIVABLE[kind]}; or state why not under [waivers] as {kind}."
-
-
-def margin_shown(prediction: Record) -> Json:
-    margin, bounds = prediction["outputs"]["margin"], prediction["intervals"].get("margin")
-    single = "The toughness has no measured scatter, so the margin is a single value and no confidence attaches to it."
-    return {
-        "kind": "analysis",
-        "method": "margin, bounded by the scatter of the fitted toughness"
-        if bounds
-        else "margin on the stated toughness",
-        "lower": bounds["lower"] if bounds else margin,
-        "estimate": margin,
-        "upper": bounds["upper"] if bounds else margin,
-        "unlimited": margin is None,
-        "warnings": ["Nothing is in tension, so no multiple of this load breaks the joint."]
-        if margin is None
-        else [single]
-        if not bounds
-        else [],
-        "next_steps": ["More fracture tests would narrow the bounds on the toughness."],
-    }

@@ -20,8 +20,7 @@ STRAIN = "inelastic_strain_amplitude"
 
 def fit(model, observed, request):
     """With no prior to speak of, so that made-up constants come back to within the little that it still pulls."""
-    priors = {} if model.has_plain_fit else {"level_sd": 10}
-    return hierarchical.fit(model, observed, replace(request, priors=priors))
+    return hierarchical.fit(model, observed, replace(request, priors={"level_sd": 10}))
 
 
 def observed(model, output, value, upper=None, **inputs):
