@@ -62,7 +62,7 @@ def compare(name: str, interface: Interface) -> None:
 
 
 def coverage(specimens: int, *, angles: bool, sets: int = 400) -> None:
-    from tests.fracture.simulation import DISTANCE, MODEL, TOUGHNESS, fitted, simulated
+    from tests.support.fracture_tests import DISTANCE, MODEL, TOUGHNESS, fitted, simulated
 
     random, rows = np.random.default_rng(0), []
     for _ in range(sets):

@@ -31,21 +31,26 @@ def rounded(value: float | None, digits: int = 3, *, towards: Callable[[float], 
     """To this many significant digits. A bound is rounded `towards` its cautious side."""
     if not value:
         return cell(value)
-    step = 10.0 ** (math.floor(math.log10(abs(value))) - digits + 1)
+    step = _step(value, digits)
     return cell(float(f"{towards(round(value / step, 6)) * step:.{digits}g}"))
+
+
+def _step(value: float, digits: int) -> float:
+    return 10.0 ** (math.floor(math.log10(abs(value))) - digits + 1)
 
 
 def span(lower: float | None, upper: float | None) -> str:
     """Two digits say all that is known of a wide interval."""
     if lower is None or upper is None:
         return f"at least {rounded(lower, towards=math.floor)}" if upper is None else f"at most {rounded(upper)}"
-    if lower <= 0:
-        return f"{cell(lower)} to {cell(upper)}"
     return " to ".join(_rounded_outwards(lower, upper))
 
 
 def _rounded_outwards(lower: float, upper: float) -> tuple[str, str]:
     digits = digits_for(lower, upper)
+    if lower < 0 < upper:  # The end that is nearer to zero is known to no more places than the other.
+        step = _step(max(-lower, upper), digits)
+        lower, upper = math.floor(round(lower / step, 6)) * step, math.ceil(round(upper / step, 6)) * step
     return rounded(lower, digits, towards=math.floor), rounded(upper, digits, towards=math.ceil)
 
 

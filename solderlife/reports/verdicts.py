@@ -11,22 +11,31 @@ from solderlife.reports.text import Shown, Table, cell, flattened, model_in_brie
 _POPULATIONS = {"tested": "the lots on test", "production": "production"}
 
 
-def bound(value: float | None, required: float = 0.9, *, up: bool = False) -> str:
-    """Two digits of the unreliability, and as many as the requirement has. It is rounded away from the claim."""
+def bound(value: float | None, required: float = 0.9, *, up: bool = False, is_margin: bool = False) -> str:
+    """Two digits of the unreliability, or two places of a margin, and as many as the requirement has.
+
+    It is rounded away from the claim.
+    """
     if value is None:
         return "none"
-    known = 1 - math.floor(math.log10(max(abs(1 - value), 1e-12))) if value <= 1 else 2
+    known = 2 if is_margin else 1 - math.floor(math.log10(max(abs(1 - value), 1e-12)))
     most = len(f"{required:.12f}".rstrip("0").partition(".")[2])
     places = max(min(known, max(most + 2, 4)), most, 2)
     shown = (math.ceil if up else math.floor)(round(value * 10**places, 5)) / 10**places
-    return f"{shown - (shown == 1 and not up) / 10**places:.{places}f}"
+    return f"{shown - (shown == 1 and not (up or is_margin)) / 10**places:.{places}f}"
 
 
-def estimate(result: Shown) -> str:
+def figure(record: Shown, name: str) -> str:
+    """One of the result's reliabilities or margins."""
+    result, is_margin = record["result"], "least_margin" in record["requirement"]
+    return bound(result[name], result["required"], up=name == "upper", is_margin=is_margin)
+
+
+def estimate(record: Shown) -> str:
     """A count with no failure in it estimates nothing, and must not read as four nines."""
-    if result["estimate"] == 1 and "binomial" in result["method"]:
+    if record["result"]["estimate"] == 1 and "binomial" in record["result"]["method"]:
         return "no unit failed before the required life"
-    return f"estimate {bound(result['estimate'], result['required'])}"
+    return f"estimate {figure(record, 'estimate')}"
 
 
 def life(record: Shown, value: float | None) -> str:
@@ -111,12 +120,12 @@ def evidence(record: Shown) -> str:
 
 
 def finding(record: Shown) -> str:
-    result, required = record["result"], record["result"]["required"]
+    result = record["result"]
     what = "margin" if "least_margin" in record["requirement"] else "reliability"
     if result["lower"] is None:
         no_limit = "Nothing is in tension, so the margin has no limit."
         return no_limit if result["bound_meets"] else f"No bound on the {what} can be given."
-    lower, upper = bound(result["lower"], required), bound(result["upper"], required, up=True)
+    lower, upper = figure(record, "lower"), figure(record, "upper")
     if what == "margin" and result["lower"] == result["upper"]:
         span = f"is {lower}"
     elif what == "reliability" and upper.startswith("1"):
@@ -138,11 +147,10 @@ def beside(record: Shown) -> str:
     """The other bounds that the same evidence gives."""
     result, sentences = record["result"], []
     if result.get("other_lower") is not None:
-        other = bound(result["other_lower"], result["required"])
+        other = figure(record, "other_lower")
         sentences.append(f"For {_POPULATIONS[result['other_population']]}, the same evidence shows {other}.")
     if result.get("counted_lower") is not None and result["counted_lower"] != result["lower"]:
-        counted = bound(result["counted_lower"], result["required"])
-        sentences.append(f"Counting the tested units, with no distribution, shows {counted}.")
+        sentences.append(f"Counting the tested units, with no distribution, shows {figure(record, 'counted_lower')}.")
     return " ".join(sentences)
 
 
