@@ -3,7 +3,7 @@
 python -m benchmarks.verdicts [TRIALS] [WORDS OF A STUDY'S NAME]
 
 It should be 10 %. τ is the standard deviation of ln(life) between lots. Each study runs with every unit tested to
-failure, and again with each run stopped once half of its units have failed.
+failure. A study of lives runs again with each run stopped once half of its units have failed.
 """
 
 import math
@@ -20,6 +20,7 @@ from scipy import optimize, stats
 import solderlife
 from benchmarks.archives import empty_archives
 from benchmarks.timing import report
+from tests.support import fracture_tests
 
 WAIVERS = {"extrapolation": "a study", "track_record": "a study"}
 BY_MINER = {"life_1_cycles": 2000, "life_2_cycles": 2000}  # Miner's rule predicts 1000.
@@ -117,6 +118,19 @@ def judged_again(lab: Lab) -> bool:
     return False
 
 
+def fracture_margin(lab: Lab, lots: int, tau: float) -> bool:
+    """The margin required is that of one new joint of production, whose toughness is 0.7 of the published one."""
+    lab.archive.import_example("khaji2024")
+    for number in range(lots):
+        sheet = fracture_tests.coupons(lab.rng, 0.7 * lab.rng.lognormal(0, tau))
+        lab.archive.import_fracture_tests(sheet, run=f"lot {number}", design=fracture_tests.PAIR)
+    evidence = {"model": "interface-mts", "calibration": lab.archive.fit("interface-mts")["id"]}
+    strength = 0.7 * fracture_tests.K_AT_FRACTURE * lab.rng.lognormal(0, math.hypot(tau, 0.05))
+    asked = {"name": "q", "least_margin": strength / fracture_tests.K_IN_USE - 1, "design": fracture_tests.PAIR}
+    record = lab.archive.qualify(asked | {"evidence": evidence, "use": fracture_tests.USE, "waivers": WAIVERS})
+    return record["verdict"] == "pass"
+
+
 FALSE_PASS, ENOUGH = {"at_most": 12}, {"at_least": 75}
 STUDIES: dict[str, tuple[Callable[[Lab], bool], dict]] = {
     "Production, 1 lot of 32, τ = 0.25": (partial(production, lots=1, units=32, tau=0.25), FALSE_PASS),
@@ -136,11 +150,18 @@ STUDIES: dict[str, tuple[Callable[[Lab], bool], dict]] = {
         ENOUGH,
     ),
 }
+# A fracture test always ends in a fracture, so none is suspended.
+MARGIN_STUDIES: dict[str, tuple[Callable[[Lab], bool], dict]] = {
+    "A fracture margin, 1 lot of 8, τ = 0.25": (partial(fracture_margin, lots=1, tau=0.25), FALSE_PASS),
+    "A fracture margin, 3 lots of 8, τ = 0.25": (partial(fracture_margin, lots=3, tau=0.25), FALSE_PASS),
+    "A fracture margin, 3 lots of 8, τ = 0.1": (partial(fracture_margin, lots=3, tau=0.1), FALSE_PASS),
+}
 
 
 def main(trials: int = 200, words: str = "") -> None:
-    for number, (name, (study, target)) in enumerate(STUDIES.items()):
-        for is_stopped in (False, True) if words in name else ():
+    for number, (name, (study, target)) in enumerate((STUDIES | MARGIN_STUDIES).items()):
+        ways = (False,) if name in MARGIN_STUDIES else (False, True)
+        for is_stopped in ways if words in name else ():
             passes = sum(
                 study(Lab(archive, np.random.default_rng([number, is_stopped, trial]), is_stopped))
                 for trial, archive in enumerate(empty_archives(trials))

@@ -1,6 +1,7 @@
 """SYNTHETIC fracture tests, drawn from the model's own limit curve."""
 
 import numpy as np
+import pandas as pd
 
 from solderlife.predictors import registry
 from solderlife.predictors.calibration import FitRequest, Observed
@@ -12,6 +13,9 @@ from solderlife.stats.likelihood import Sample
 MODEL = registry.get("interface-mts")
 TOUGHNESS, DISTANCE = "lower_toughness_mpa_sqrt_m", "critical_distance_mm"
 TABLE_1 = {"upper.modulus_gpa": 72.52, "upper.poisson": 0.37, "lower.modulus_gpa": 2.9, "lower.poisson": 0.38}
+PAIR = "aluminium on epoxy"  # A design of the example khaji2024.
+# A load of |K| = 0.1 at a phase of 60°, where the check case for a toughness of 0.78 breaks at 0.63633.
+USE, K_IN_USE, K_AT_FRACTURE = {"k_i_mpa_sqrt_m": 0.05, "k_ii_mpa_sqrt_m": 0.08660254}, 0.1, 0.63633
 
 
 def observations(k, angle_deg=None, item="", **values):
@@ -34,6 +38,14 @@ def simulated(phases_deg, truth=None, *, angles=True, random=None, **values):
         side = {"broken_side": criterion.resistances[path].path}
         tests += observations(k, angle if angles else None, f"specimen {index}", **side | values)
     return tests
+
+
+def coupons(random, strength=1.0, count=8):
+    """One lot's sheet, from phases of 0° to 70°, for a toughness of `strength` times 0.78."""
+    tests = simulated(np.linspace(0, 70, count), {TOUGHNESS: 0.78 * strength, DISTANCE: 0.01}, random=random)
+    angles = tests[1::2]
+    table = {name: [each.inputs[name] for each in angles] for name in ("k_i_mpa_sqrt_m", "k_ii_mpa_sqrt_m")}
+    return pd.DataFrame(table | {"kink_angle_deg": [each.sample.lower[0] for each in angles]})
 
 
 def fitted(tests, **request):

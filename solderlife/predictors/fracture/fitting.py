@@ -102,7 +102,7 @@ def review_toughness(calibration: Calibration, observed: Sequence[Observed]) -> 
     """What follows from the final values."""
     tests, distance_mm = readings_of(observed), calibration.values[DISTANCE]
     angles = (tests.value - tests.kinks(distance_mm)[1])[~tests.is_strength]
-    details = calibration.details | {"kink_angles": len(angles), "kink_angle_rms_error_deg": _rms(angles)}
+    details: Json = calibration.details | {"kink_angles": len(angles), "kink_angle_rms_error_deg": _rms(angles)}
     if details.get("lots") == 1:
         own = {name: each for name, each in details[ONE_LOT]["parameters"].items() if name in TOUGHNESSES}
         details["tested_lot_bounds"] = {name: [e["lower"], e["upper"]] for name, e in own.items() if e["lower"]}
