@@ -50,3 +50,14 @@ def coupons(random, strength=1.0, count=8):
 
 def fitted(tests, **request):
     return fit(MODEL, tests, FitRequest(**request))
+
+
+def errors_of_a_new_joint(scatter, count, *, is_of_a_new_design=False):
+    """Draws of ln(its strength/the tested lot's) by plain Monte Carlo, with a prior of 0.7 centred on that lot."""
+    random, size = np.random.default_rng(0), 400_000
+    tau = np.abs(random.normal(0, 0.3, size))
+    sigma = scatter * np.sqrt((count - 1) / random.chisquare(count - 1, size))
+    population = random.normal(0, np.hypot(tau, sigma / np.sqrt(count)))
+    is_kept = random.random(size) < np.exp(-((population / 0.7) ** 2) / 2)
+    to_its_design = is_of_a_new_design * random.normal(0, np.sqrt(2) * 0.25, size)  # One design tells no spread.
+    return (population + to_its_design + random.normal(0, np.hypot(tau, sigma)))[is_kept]

@@ -104,3 +104,16 @@ def test_plots_show_the_measured_data(campaign):
         assert len(lines(model, kind)) == len(TESTED)
     strains = sorted(line.get_ydata()[0] for line in lines("phi-lcm", "strain-life"))
     assert strains == pytest.approx(sorted(each.strain() for each in TESTED), rel=0.08)
+
+
+def test_a_log_in_the_wrong_unit_does_not_give_the_kernel(blank_archive, tmp_path, monkeypatch):
+    widest, log = truth.Specimen(90, 18), truth.Specimen.log
+
+    def in_pounds_if_widest(specimen, *args, **more):
+        table = log(specimen, *args, **more)
+        return table.assign(force_n=table.force_n / 4.448) if specimen == widest else table
+
+    monkeypatch.setattr(truth.Specimen, "log", in_pounds_if_widest)
+    details = calibrated(blank_archive, tmp_path, TESTED, ("endochronic",)).fits["endochronic"]["details"]
+    assert [each["run"] for each in details["slipped_rows"]] == [widest.name]
+    assert details["kernel_from_run"] == truth.Specimen(90, 14).name

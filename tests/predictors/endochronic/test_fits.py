@@ -199,3 +199,25 @@ def test_bad_requests():
         fit(LCM, tests, FitRequest(fixed={"c": -1}))
     with pytest.raises(FitError, match="ended in failure"):
         fit(LCM, [observed(LCM, "life_cycles", 9, math.inf, angle_deg=90, **{STRAIN: 0.01})], FitRequest())
+
+
+def stresses(name, strength):
+    """A campaign of synthetic stress amplitudes: the published ones times `strength`, with 2 % of scatter."""
+    model, random = registry.get("endochronic"), np.random.default_rng(list(name.encode()))
+    cases = [{"angle_deg": angle, STRAIN: strain} for angle in (0, 45, 90) for strain in (0.004, 0.008, 0.016)]
+    values = [strength * random.lognormal(0, 0.02) * evaluate(model, e).outputs["stress_amplitude_mpa"] for e in cases]
+    return [
+        replace(observed(model, "stress_amplitude_mpa", value, **case), campaign=name, run=name, lot=name)
+        for value, case in zip(values, cases, strict=True)
+    ]
+
+
+def test_loops_take_each_campaign_as_one_vote_and_hold_one_in_the_wrong_unit():
+    model, case = registry.get("endochronic"), {"angle_deg": 45, STRAIN: 0.008}
+    tests = [*stresses("a", 0.75), *stresses("b", 0.8), *stresses("c", 0.85), *stresses("in ksi", 0.8 / 6.895)]
+    found = hierarchical.fit(model, tests, FitRequest())
+    assert [each["campaign"] for each in found.details["slips"]] == ["in ksi"]
+    fitted, published = (evaluate(model, case, e).outputs["stress_amplitude_mpa"] for e in (found.values, {}))
+    assert fitted / published == pytest.approx(0.8, rel=0.04)
+    (lots,) = (each for each in found.details["spreads"] if each["between"] == "lots")
+    assert lots["lower"] < np.std(np.log([0.75, 0.8, 0.85]), ddof=1) < lots["upper"]

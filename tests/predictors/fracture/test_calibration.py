@@ -18,7 +18,7 @@ LAMINATE = {"lower.transverse_modulus_gpa": 1.3, "lower.shear_modulus_gpa": 0.6,
 def test_at_a_fixed_distance_the_toughness_is_a_geometric_mean_with_students_interval():
     found = fitted(THREE, fixed={DISTANCE: 0.01}, confidence=0.95)
     width = np.exp(stats.t.ppf(0.975, 2) * 0.03087 / np.sqrt(3))
-    toughness = [found.parameters[TOUGHNESS][name] for name in ("value", "lower", "upper")]
+    toughness = [found.values[TOUGHNESS], *found.details["tested_lot_bounds"][TOUGHNESS]]
     assert toughness == pytest.approx([0.78763, 0.78763 / width, 0.78763 * width], rel=1e-4)
     assert found.scatter == pytest.approx(0.03087, abs=1e-5)
 
@@ -111,8 +111,8 @@ def test_either_parameter_can_be_fitted_alone():
 def test_one_test_needs_a_stated_scatter():
     with pytest.raises(FitError, match=r"<<fix\.scatter"):
         fitted(THREE[:1], fixed={DISTANCE: 0.01})
-    bounds = fitted(THREE[:1], fixed={DISTANCE: 0.01, "scatter": 0.1}).parameters[TOUGHNESS]
-    assert bounds["upper"] == pytest.approx(0.75 * 1.02169 * np.exp(0.1 * 1.64485), rel=1e-4)
+    bounds = fitted(THREE[:1], fixed={DISTANCE: 0.01, "scatter": 0.1}).details["tested_lot_bounds"][TOUGHNESS]
+    assert bounds[1] == pytest.approx(0.75 * 1.02169 * np.exp(0.1 * 1.64485), rel=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from tests.support.fracture_tests import errors_of_a_new_joint
+
 PAIR = ("--design", "aluminium on epoxy")
 JOINT = ("--design", "synthetic cracked joint", "--profile", "synthetic flat spectrum")
 EPOXY_JOINT = """
@@ -75,8 +77,9 @@ def test_a_fitted_toughness_reaches_the_vibration_margin_with_its_scatter(exampl
     found = example.json("predict", *BLOCK)
     margin, interval = found["outputs"]["margin"], found["intervals"]["margin"]
     assert 1 + margin == pytest.approx((1 + stored["outputs"]["margin"]) * toughness / 0.78)
-    width = np.exp(2.01505 * calibration["scatter"] * np.sqrt(1 + 1 / 6))  # Student's t on 5 degrees of freedom.
-    assert [1 + interval["lower"], 1 + interval["upper"]] == pytest.approx((1 + margin) * width ** np.array([-1, 1]))
+    errors = errors_of_a_new_joint(calibration["scatter"], 6, is_of_a_new_design=True)
+    ends = (1 + margin) * np.exp(np.quantile(errors, [0.05, 0.95]))
+    assert [1 + interval["lower"], 1 + interval["upper"]] == pytest.approx(ends, rel=0.02)
     assert found["synthetic"]
     assert example.json("verify", "--replay")["ok"]
     assert "interface-mts" in example.refused("fit", "interface-vibration", "--include-synthetic")
