@@ -1,6 +1,6 @@
 """The kink search on 10,000 load cases, against a scalar scipy search for each.
 
-With --coverage: how often the fit's 95 % intervals hold the truth, on synthetic tests.
+With --coverage: how often the 95 % intervals for the tested lot hold the truth, on synthetic tests.
 """
 
 import math
@@ -72,7 +72,8 @@ def coverage(specimens: int, *, angles: bool, sets: int = 400) -> None:
             continue
         new_test = simulated(random.uniform(0, 60, 1), random=random)[0]
         margin = MODEL.intervals(MODEL, new_test.inputs, found, 0.95)["margin"]
-        truths = ((found.parameters[TOUGHNESS], 0.78), (found.parameters[DISTANCE], 0.01), (margin, 0))
+        own_lot = dict(zip(("lower", "upper"), found.details["tested_lot_bounds"][TOUGHNESS], strict=True))
+        truths = ((own_lot, 0.78), (found.parameters[DISTANCE], 0.01), (margin, 0))
         rows.append([(each["lower"], each["upper"], each["lower"] < truth < each["upper"]) for each, truth in truths])
     print(f"{specimens} specimens {'with' if angles else 'without'} angles, {sets - len(rows)} of {sets} unidentified")
     for name, column in zip((TOUGHNESS, DISTANCE, "margin of a new test"), np.swapaxes(rows, 0, 1), strict=True):
