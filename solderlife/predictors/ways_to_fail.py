@@ -32,7 +32,7 @@ def ways_to_fail(predictor: Predictor, inputs: Inputs, calibration: Calibration,
     own = next((each for each in entries if not each.path), None)
     if own is None or predictor.usages is None:
         return []
-    names = [name for name in own.source.posterior.names if name in calibration.values]
+    names = list(calibration.fitted_values)
     spares, slopes = _near(predictor, inputs, calibration, names, factor_of(entries))
     terms = (Term(own.source, dict(zip(names, row, strict=True)), {own.hardware: 1.0}, "whole") for row in slopes)
     return [Way(spare, Budget([term])) for spare, term in zip(spares.tolist(), terms, strict=True)]

@@ -9,6 +9,7 @@ _SYMBOLS = {
     **{"mpa_sqrt_m": "MPa√m", "n_per_mm": "N/mm", "ohm": "Ω"},
 }
 _WORDS = {"temperature_min": "lowest temperature", "temperature_max": "highest temperature"}
+_WORDS |= {"k_i": "K I", "k_ii": "K II"}
 
 
 def in_words(name: str, shown: str) -> str:

@@ -31,6 +31,12 @@ def figure(record: Shown, name: str) -> str:
     return bound(result[name], result["required"], up=name == "upper", is_margin=is_margin)
 
 
+def attempt_bound(attempt: Shown, required: float) -> str:
+    if attempt.get("margin_lower") is not None:
+        return f"margin {bound(attempt['margin_lower'], required, is_margin=True)}"
+    return bound(attempt["reliability_lower"], required)
+
+
 def estimate(record: Shown) -> str:
     """A count with no failure in it estimates nothing, and must not read as four nines."""
     if record["result"]["estimate"] == 1 and "binomial" in record["result"]["method"]:

@@ -18,6 +18,7 @@ class Attempt(TypedDict):
     made_at: str
     verdict: str
     reliability_lower: float | None
+    margin_lower: float | None
     n_total: int | None
     was_a_look: bool
 
@@ -49,6 +50,7 @@ def earlier(
                     "made_at": content["made_at"],
                     "verdict": record["verdict"],
                     "reliability_lower": record["reliability_lower"],
+                    "margin_lower": None if asked.get("least_margin") is None else result["lower"],
                     "n_total": result.get("n_total"),
                     "was_a_look": was_a_look and rows not in counted,
                 }
