@@ -8,8 +8,12 @@ _SYMBOLS = {
     **{"mpa": "MPa", "gpa": "GPa", "hz": "Hz", "khz": "kHz", "g2_per_hz": "g²/Hz", "ppm_per_k": "ppm/K"},
     **{"mpa_sqrt_m": "MPa√m", "n_per_mm": "N/mm", "ohm": "Ω"},
 }
-_WORDS = {"temperature_min": "lowest temperature", "temperature_max": "highest temperature"}
-_WORDS |= {"k_i": "K I", "k_ii": "K II"}
+_WORDS = {
+    "temperature_min": "lowest temperature",
+    "temperature_max": "highest temperature",
+    "k_i": "K I",
+    "k_ii": "K II",
+}
 
 
 def in_words(name: str, shown: str) -> str:

@@ -114,8 +114,8 @@ def from_angles(misfit: Misfit) -> Prior:
     """What the kink angles alone tell, where beforehand any part of the scanned range is as likely as another."""
     grid = np.log(_SCANNED_RATIOS * misfit.readings.crack_mm.min())
     fine, misses = np.linspace(grid[0], grid[-1], 4000), misfit.residuals(np.exp(grid))[2]
-    chi_square = sum((np.interp(fine, grid, each) / misfit.angle_scatter_deg) ** 2 for each in misses.T) + 0 * fine
-    chi_square = np.nan_to_num(chi_square, nan=_HOPELESS)
+    squares = ((np.interp(fine, grid, each) / misfit.angle_scatter_deg) ** 2 for each in misses.T)
+    chi_square = np.nan_to_num(sum(squares, np.zeros_like(fine)), nan=_HOPELESS)  # Flat, if no angle was measured.
     excess = max(chi_square.min() / max(misses.shape[1] - 1, 1), 1.0)
     weights = np.exp((chi_square.min() - chi_square) / (2 * excess))
     mean = np.average(fine, weights=weights)
